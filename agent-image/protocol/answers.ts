@@ -67,6 +67,18 @@ export const turnSchema = z.object({
   proposeBreakdown: line.optional().describe('The path of a specification that is ready to be split into stories'),
 });
 
+export const sortingSchema = z
+  .array(
+    z.object({
+      pointId: line,
+      asks: z
+        .enum(['request', 'question', 'nothing', 'unsure'])
+        .describe('What it asks of whoever wrote the change. Praise, thanks and notices ask nothing'),
+      wait: z.boolean().describe('Its author wants the merge held until they say otherwise'),
+    }),
+  )
+  .max(50);
+
 /** What an `inspect` task can ask for. Each comes back in the report's field of the same name. */
 export const inspectionAnswers = {
   shaping: shapingSchema,
@@ -78,5 +90,6 @@ export const inspectionAnswers = {
 };
 
 export type Shaping = z.infer<typeof shapingSchema>;
+export type Sorting = z.infer<typeof sortingSchema>;
 export type Story = z.infer<typeof storiesSchema>[number];
 export type Bug = z.infer<typeof bugsSchema>[number];

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { inspectionAnswers, turnSchema } from './answers.ts';
+import { inspectionAnswers, sortingSchema, turnSchema } from './answers.ts';
 import { priority, sha } from './brief.ts';
 import { phases } from './events.ts';
 
@@ -112,6 +112,7 @@ export const reportSchema = z.object({
   replies: z.array(replySchema).max(50).optional(),
   insight: insightSchema.optional(),
   ...z.object(inspectionAnswers).partial().shape,
+  sorting: sortingSchema.optional(),
   turn: turnSchema.optional(),
   /** After a turn of a conversation. */
   outline: outlineSchema.optional(),

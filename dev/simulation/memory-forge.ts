@@ -1,6 +1,7 @@
 import { claimLabel } from '../../operator/api/intake.ts';
 import { ServiceError, type ServiceErrorKind } from '../../operator/lib/http/service-error.ts';
 import type { Connection } from '../../operator/ports/connection.ts';
+import type { Feedback, Objection } from '../../operator/ports/feedback.ts';
 import type {
   BranchRules,
   ChangedPaths,
@@ -8,10 +9,8 @@ import type {
   Comment,
   CommitStatus,
   Discussion,
-  Feedback,
   Forge,
   MergeRequest,
-  Objection,
   PullRequest,
 } from '../../operator/ports/forge.ts';
 import type { Issue, Tracker } from '../../operator/ports/tracker.ts';
@@ -72,7 +71,7 @@ export class MemoryForge {
   rules: BranchRules = { requiredChecks: [] };
   changed: ChangedPaths = { paths: ['src/cart.ts'], complete: true };
   commitMessages = ['feat: show the cart total'];
-  feedback: Feedback = { verdicts: [], remarks: [] };
+  feedback: Feedback = { verdicts: [], remarks: [], threads: [] };
   readonly issue = anIssue('42', 'Show the cart total', 'The cart has no total.');
   readonly checks = new Map<string, Check[]>();
 
@@ -142,7 +141,15 @@ export class MemoryForge {
   }
 
   remark(author: string, body: string, threadId?: string): void {
-    this.feedback.remarks.push({ id: `r${this.feedback.remarks.length + 1}`, author, own: false, body, threadId });
+    this.feedback.remarks.push({
+      id: `r${this.feedback.remarks.length + 1}`,
+      author,
+      standing: 'writer',
+      at: epoch,
+      own: false,
+      body,
+      threadId,
+    });
   }
 
   open(fields: Partial<PullRequest> = {}): void {

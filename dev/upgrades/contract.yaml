@@ -276,6 +276,7 @@ names:
     - Halted
     - HandedOff
     - HeadNotUpdated
+    - HeldInReview
     - HistoryRewritten
     - HostNotAllowed
     - ImagePullFailed
@@ -343,6 +344,7 @@ names:
     - RepoNotReady
     - RepositoryNotFound
     - RepositoryReady
+    - RepositoryRenamed
     - Resetting
     - Restored
     - RetryBackoff
@@ -373,6 +375,7 @@ names:
     - TrackerReadOnly
     - TrackerRefused
     - Unauthorized
+    - UnprovenObjection
     - Unschedulable
     - VerifyFailed
     - VolumeUnbound
@@ -524,7 +527,7 @@ resources:
   v1alpha1/WatchedRepo:
     spec: {type: object}
     spec.url: {type: string, maxLength: 512, pattern: "^([Hh][Tt][Tt][Pp][Ss]?://[^\\s/@?#]+/|ssh://[^\\s/@:]+@[^\\s/@]+/|[^\\s/@:]+@[^\\s/@:]+:/?)[^\\s/?#@]+(/[^\\s/?#@]+)+/*$", required: true}
-    spec.forge: {type: string, enum: [github, forgejo, gitlab]}
+    spec.forge: {type: string, enum: [github, forgejo, gitea, gitlab]}
     spec.apiUrl: {type: string, maxLength: 512, pattern: "^https?://[^\\s/@?#]+(/[^\\s?#]*)?$"}
     spec.secretRef: {type: object, required: true}
     spec.secretRef.name: {type: string, maxLength: 253, pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$", required: true}
@@ -551,6 +554,8 @@ resources:
     spec.intake.project: {type: string, minLength: 1, maxLength: 256}
     spec.intake.trustedUsers: {type: array, maxItems: 100}
     spec.intake.trustedUsers.[]: {type: string, minLength: 1, maxLength: 256}
+    spec.intake.trustedTeams: {type: array, maxItems: 20}
+    spec.intake.trustedTeams.[]: {type: string, minLength: 1, maxLength: 255}
     spec.intake.reviewRequests: {type: boolean}
     spec.intake.interval: {type: string, maxLength: 32, pattern: "^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$ and [1-9]"}
     spec.intake.maxActive: {type: integer, minimum: 1, maximum: 10000, format: int64}
@@ -610,6 +615,7 @@ resources:
     spec.ci.required: {type: boolean}
     spec.ci.gracePeriod: {type: string, maxLength: 32, pattern: "^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$"}
     spec.ci.settleTime: {type: string, maxLength: 32, pattern: "^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$"}
+    spec.ci.reruns: {type: integer, minimum: 0, maximum: 10, format: int64}
     spec.ci.maxFixes: {type: integer, minimum: 0, maximum: 10, format: int64}
     spec.ci.ignore: {type: array, maxItems: 64}
     spec.ci.ignore.[]: {type: string, minLength: 1, maxLength: 256}
@@ -617,7 +623,14 @@ resources:
     spec.review.agent: {type: boolean}
     spec.review.poolRef: {type: object}
     spec.review.poolRef.name: {type: string, maxLength: 253, pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$", required: true}
+    spec.review.blockAt: {type: string, enum: [P0, P1, P2, P3, P4]}
     spec.review.maxRounds: {type: integer, minimum: 0, maximum: 10, format: int64}
+    spec.review.maxPeopleRounds: {type: integer, minimum: 0, maximum: 50, format: int64}
+    spec.review.settleTime: {type: string, maxLength: 32, pattern: "^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$"}
+    spec.review.bots: {type: array, maxItems: 20}
+    spec.review.bots.[]: {type: string, minLength: 1, maxLength: 100}
+    spec.review.maxBotRounds: {type: integer, minimum: 0, maximum: 10, format: int64}
+    spec.review.botTimeout: {type: string, maxLength: 32, pattern: "^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$"}
     spec.review.onExhausted: {type: string, enum: [Escalate, Merge]}
     spec.review.polish: {type: boolean}
     spec.merge: {type: object}
@@ -768,6 +781,15 @@ resources:
     status.missingLabels.[]: {type: string}
     status.defaultBranch: {type: string}
     status.account: {type: string}
+    status.internal: {type: object}
+    status.internal.obstacles: {type: array}
+    status.internal.obstacles.[]: {type: object}
+    status.internal.obstacles.[].kind: {type: string, required: true}
+    status.internal.obstacles.[].message: {type: string, required: true}
+    status.internal.obstacles.[].remedy: {type: string, required: true}
+    status.internal.rename: {type: object}
+    status.internal.rename.from: {type: string, required: true}
+    status.internal.rename.to: {type: string, required: true}
   v1alpha1/Expedition:
     spec: {type: object}
     spec.repoRef: {type: object, required: true}
@@ -911,6 +933,10 @@ resources:
     status.warnings.[]: {type: string}
     status.waitingSince: {type: string, format: date-time}
     status.finishedAt: {type: string, format: date-time}
+    status.internal: {type: object}
+    status.internal.checks: {type: object}
+    status.internal.remarks: {type: object}
+    status.internal.landing: {type: object}
 commands:
   approve:
     - --context VALUE

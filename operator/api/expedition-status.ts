@@ -1,5 +1,8 @@
 import * as z from 'zod';
 import { commitSha, conditions, observedGeneration, time } from './fields.ts';
+import { checksState } from './internal/checks.ts';
+import { landingState } from './internal/landing.ts';
+import { remarksState } from './internal/remarks.ts';
 import { missionNames, stageNames } from './missions.ts';
 
 export const maxSteps = 200;
@@ -177,6 +180,14 @@ export const expeditionStatus = z.object({
   warnings: z.array(z.string()).max(20).optional().describe('Things worth knowing that did not stop it.'),
   waitingSince: time.optional().describe('When the present stage, step or wait began.'),
   finishedAt: time.optional().describe('When it ended.'),
+  internal: z
+    .object({
+      checks: checksState.optional().describe('What CI has run so far.'),
+      remarks: remarksState.optional().describe('What has been made of the things that people said.'),
+      landing: landingState.optional().describe('Updates from the base branch.'),
+    })
+    .optional()
+    .describe("The operator's bookkeeping. It may change in any version."),
 });
 
 export type ExpeditionStatus = z.infer<typeof expeditionStatus>;

@@ -48,6 +48,7 @@ const ci = z.object({
   settleTime: duration
     .default('30s')
     .describe('Where the branch requires no checks, how long a new commit waits for slower ones to show up.'),
+  reruns: bound(1).describe('How often failed jobs are run again before a fix is paid for, where the forge can.'),
   maxFixes: bound(3).describe('Fix steps for red CI before a person is asked.'),
   ignore: z.array(z.string().min(1).max(256)).max(64).optional().describe('Names of checks that do not count.'),
 });
@@ -55,7 +56,22 @@ const ci = z.object({
 const review = z.object({
   agent: z.boolean().default(true).describe('Have an agent review each commit.'),
   poolRef: reference.optional().describe("The reviewer's pool. Absent: the implementer's."),
-  maxRounds: bound(3).describe('Fix steps for findings before `onExhausted` applies.'),
+  blockAt: z
+    .enum(['P0', 'P1', 'P2', 'P3', 'P4'])
+    .default('P2')
+    .describe("The least severe of the agent reviewer's findings that gets a fix. Lesser ones are only posted."),
+  maxRounds: bound(3).describe("Fix steps for the agent's and the command's findings before `onExhausted` applies."),
+  maxPeopleRounds: z.int().min(0).max(50).default(10).describe("Fix steps for people's requests and questions."),
+  settleTime: duration
+    .default('15s')
+    .describe('How long a new remark waits for more, so that they are taken together.'),
+  bots: z
+    .array(z.string().min(1).max(100))
+    .max(20)
+    .optional()
+    .describe('Logins of review bots whose findings go to the agent, such as `coderabbitai[bot]`.'),
+  maxBotRounds: bound(3).describe("Fix steps for the bots' findings before `onExhausted` applies."),
+  botTimeout: duration.default('10m').describe('How long a review that one of `bots` has been asked for is awaited.'),
   onExhausted: z
     .enum(['Escalate', 'Merge'])
     .default('Escalate')

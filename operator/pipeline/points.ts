@@ -3,7 +3,7 @@ import type { Step } from '../api/expedition-status.ts';
 import type { Point, StepRecord } from '../api/state/step.ts';
 import { clip, clipStart, oneLine } from '../lib/text/clip.ts';
 import { redact } from '../lib/text/redact.ts';
-import type { Remark } from '../ports/forge.ts';
+import type { Remark } from '../ports/feedback.ts';
 import { isOurs } from './publications/marker.ts';
 import { stepKinds } from './step-kinds.ts';
 
@@ -84,13 +84,11 @@ export function findingsOf(step: Step, record: StepRecord | undefined): Point[] 
 export function pointsOfPeople(remarks: Remark[]): Point[] {
   return remarks
     .filter((remark) => !isOurs(remark))
-    .map(({ id, author, body, file, line, threadId }) => ({
+    .map(({ id, author, body, threadId }) => ({
       id,
       author,
       threadId,
       priority: 1,
-      file: file && clip(file, 300),
-      line: line || undefined,
       text: clip(body.trim(), 4000) || 'Changes were requested without a comment.',
     }));
 }

@@ -3,13 +3,13 @@ import type { Push } from '../api/expedition-status.ts';
 import { issueId } from '../api/issue-reference.ts';
 import { ships } from '../api/missions.ts';
 import type { WatchedRepoSpec } from '../api/watched-repo.ts';
+import type { Feedback } from '../ports/feedback.ts';
 import type {
   Branch,
   BranchRules,
   ChangedPaths,
   Check,
   Comparison,
-  Feedback,
   OpenPullRequest,
   PullRequest,
   PullRequestSummary,

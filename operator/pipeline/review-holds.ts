@@ -1,4 +1,4 @@
-import type { Remark } from '../ports/forge.ts';
+import type { Remark } from '../ports/feedback.ts';
 import { isOurs } from './publications/marker.ts';
 import { parseCommand } from './slash-command.ts';
 

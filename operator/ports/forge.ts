@@ -1,4 +1,5 @@
 import type { MergeMethod } from '../api/watched-repo.ts';
+import type { Feedback, ReviewDraft } from './feedback.ts';
 import type { Outlook } from './outlook.ts';
 
 /**
@@ -37,8 +38,12 @@ export interface Forge {
   checkLog(check: Check): Promise<string>;
   setCommitStatus(sha: string, status: CommitStatus): Promise<void>;
 
-  /** What people with write access have said in reviews. Of those who only may have it, what holds the merge. */
+  /** All that has been said on the pull request, by anyone. */
   feedback(number: number): Promise<Feedback>;
+  /** A review that only comments. A comment whose line the forge does not take is appended to the review's text. */
+  submitReview?(number: number, review: ReviewDraft): Promise<void>;
+  /** Does nothing to a thread that is resolved. Absent where the API cannot. */
+  resolveThread?(number: number, threadId: string): Promise<void>;
   requestReviews(number: number, reviewers: string[]): Promise<void>;
   /** The pull request's conversation or, given a `threadId`, one thread on its diff. */
   discussion(number: number, threadId?: string): Discussion;
@@ -150,42 +155,6 @@ export interface CommitStatus {
   name: string;
   state: 'pending' | 'success' | 'failure' | 'error';
   description: string;
-}
-
-export interface Feedback {
-  /** Each person's standing verdict. A later comment does not cancel it; a dismissal does. */
-  verdicts: { author: string; verdict: 'approved' | 'changesRequested'; sha: string }[];
-  /**
-   * Oldest first: comments in unresolved threads on the diff, and the text of reviews that comment or request
-   * changes. A request for changes that has neither text nor comments gives one remark with an empty body.
-   */
-  remarks: Remark[];
-  /**
-   * Reviewers who may have write access, where the forge cannot tell. Their words are not in `remarks`, and only a
-   * request for changes is in `verdicts`.
-   */
-  unproven?: UnprovenReviewer[];
-}
-
-/** A request for changes, a review that only comments, or a comment in an unresolved thread. */
-export type Objection = 'changesRequested' | 'comment' | 'thread';
-
-export interface UnprovenReviewer {
-  author: string;
-  /** Those that still stand. */
-  objections: Objection[];
-}
-
-export interface Remark {
-  /** Stable, unique in the pull request, at most 60 characters. */
-  id: string;
-  author: string;
-  /** Written by the account that the credential acts as. With a personal token that may still be the person. */
-  own: boolean;
-  body: string;
-  file?: string;
-  line?: number;
-  threadId?: string;
 }
 
 export interface Discussion {

@@ -1,5 +1,5 @@
 import { sameName } from '../../lib/text/case.ts';
-import type { Feedback, Remark } from '../../ports/forge.ts';
+import type { Feedback, Remark } from '../../ports/feedback.ts';
 import type { Standing } from '../../ports/tracker.ts';
 import type { ForgejoApi } from './api.ts';
 import { toComment } from './comments.ts';
@@ -8,7 +8,7 @@ import type { People } from './people.ts';
 import { hasOfficialVerdict, type Review, reviewsOf, standingVerdicts, type Thread, threadsOf } from './reviews.ts';
 import { detachedReplies } from './threads.ts';
 
-type DatedRemark = Remark & { at: string };
+type DatedRemark = Omit<Remark, 'standing'>;
 
 /** Someone who may or may not have write access can hold a merge. They cannot approve it, or instruct the agent. */
 export async function feedback(api: ForgejoApi, people: People, number: number): Promise<Feedback> {
@@ -71,7 +71,8 @@ export async function feedback(api: ForgejoApi, people: People, number: number):
     remarks: remarks
       .filter(({ author }) => isWriter(author))
       .toSorted(chronologically)
-      .map(({ at: _, ...remark }) => remark),
+      .map((remark) => ({ ...remark, standing: 'writer' })),
+    threads: [],
     ...(unproven.length > 0 && { unproven }),
   };
 }
@@ -87,6 +88,6 @@ function saysSomething({ user, state, body, dismissed, comments_count }: Review,
 
 /** Within one second, a review comes before comments, and each kind is in the order of its ids. */
 function chronologically(a: DatedRemark, b: DatedRemark): number {
-  const inThread = (remark: Remark) => Number(remark.threadId !== undefined);
+  const inThread = (remark: DatedRemark) => Number(remark.threadId !== undefined);
   return a.at.localeCompare(b.at) || inThread(a) - inThread(b) || a.id.localeCompare(b.id, 'en', { numeric: true });
 }

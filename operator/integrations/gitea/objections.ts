@@ -1,5 +1,5 @@
 import { sameName } from '../../lib/text/case.ts';
-import type { Objection, UnprovenReviewer } from '../../ports/forge.ts';
+import type { Objection, UnprovenReviewer } from '../../ports/feedback.ts';
 import { type Review, standingVerdicts, type Thread } from './reviews.ts';
 
 /** A review that was begun as a draft keeps that time as `submitted_at`, so `updated_at` says when it was sent. */

@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import { Memo } from '../../lib/http/memo.ts';
 import { ServiceError } from '../../lib/http/service-error.ts';
-import type { Feedback, Forge, Remark } from '../../ports/forge.ts';
+import type { Feedback, Remark } from '../../ports/feedback.ts';
+import type { Forge } from '../../ports/forge.ts';
 import type { GitHubApi } from './api.ts';
 import { type DiffComment, diffComments, threadIdOf } from './discussions.ts';
 import { loginOf, type People } from './people.ts';
@@ -44,7 +45,7 @@ const reviewReply = z.object({
 });
 
 type Review = z.infer<typeof reviewReply>;
-type DatedRemark = Omit<Remark, 'own'> & { at: string };
+type DatedRemark = Omit<Remark, 'own' | 'standing'> & { file?: string; line?: number };
 
 export function feedbackMethods(api: GitHubApi, people: People): Pick<Forge, 'feedback'> {
   const resolutions = new Memo<Set<string>>(RESOLUTION_MAX_AGE);
@@ -84,7 +85,8 @@ export function feedbackMethods(api: GitHubApi, people: People): Pick<Forge, 'fe
         verdicts: standingVerdicts(reviews),
         remarks: remarks
           .toSorted((a, b) => a.at.localeCompare(b.at))
-          .map(({ at: _, ...remark }) => ({ ...remark, own: isOwn(remark.author) })),
+          .map((remark) => ({ ...remark, standing: 'writer', own: isOwn(remark.author) })),
+        threads: [],
       };
     },
   };

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { path } from '../../lib/http/rest-client.ts';
-import type { Feedback, Remark } from '../../ports/forge.ts';
+import type { Feedback, Remark } from '../../ports/feedback.ts';
 import type { GitLabApi } from './api.ts';
 import { mentionsIn, type Note, threadReply } from './notes.ts';
 import { loginOf, type People } from './people.ts';
@@ -53,7 +53,8 @@ export async function feedback(api: GitLabApi, people: People, iid: number): Pro
     verdicts: verdicts(reviews).filter(({ author }) => writers.has(author)),
     remarks: remarks(notes)
       .filter(({ author }) => writers.has(author))
-      .map((remark) => ({ ...remark, own: remark.author === own.username })),
+      .map((remark) => ({ ...remark, standing: 'writer', own: remark.author === own.username })),
+    threads: [],
   };
 }
 
@@ -103,7 +104,7 @@ function objectorsOf(reviewers: Reviews['reviewers'], notes: Note[]): string[] {
 }
 
 /** Internal notes are left out, since what the agent reads can end up in public. */
-function remarks(allNotes: Reviews['notes']): Omit<Remark, 'own'>[] {
+function remarks(allNotes: Reviews['notes']): Omit<Remark, 'own' | 'standing'>[] {
   const notes = allNotes.filter((note) => !note.internal);
   /** The note that its author wrote next or last, if that was in the same submission. */
   const beside = (note: Note, offset: 1 | -1) => {
@@ -114,7 +115,7 @@ function remarks(allNotes: Reviews['notes']): Omit<Remark, 'own'>[] {
   };
   return notes.flatMap((note) => {
     const { author, body, threadId, position } = note;
-    const remark = { id: `note-${note.id}`, author, body };
+    const remark = { id: `note-${note.id}`, author, body, at: note.created_at };
     if (note.system) return body === OBJECTED && beside(note, -1)?.system !== false ? [{ ...remark, body: '' }] : [];
     if (threadId === undefined) {
       const next = beside(note, 1);

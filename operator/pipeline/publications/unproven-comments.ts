@@ -1,5 +1,5 @@
 import { inertLine } from '../../lib/text/inert.ts';
-import type { Objection } from '../../ports/forge.ts';
+import type { Objection } from '../../ports/feedback.ts';
 import type { Place } from '../../ports/tracker.ts';
 
 const proofOnIssue =

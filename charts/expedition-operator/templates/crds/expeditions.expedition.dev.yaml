@@ -786,4 +786,17 @@ spec:
                   description: When it ended.
                   type: string
                   format: date-time
+                internal:
+                  description: The operator's bookkeeping. It may change in any version.
+                  type: object
+                  properties:
+                    checks:
+                      description: What CI has run so far.
+                      type: object
+                    remarks:
+                      description: What has been made of the things that people said.
+                      type: object
+                    landing:
+                      description: Updates from the base branch.
+                      type: object
 {{- end }}

@@ -567,6 +567,13 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches(r'^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$')
                           message: must be a duration such as 90s, 1h30m or 7d
+                    reruns:
+                      description: How often failed jobs are run again before a fix is paid for, where the forge can.
+                      type: integer
+                      default: 1
+                      minimum: 0
+                      maximum: 10
+                      format: int64
                     maxFixes:
                       description: Fix steps for red CI before a person is asked.
                       type: integer
@@ -604,13 +611,61 @@ spec:
                           x-kubernetes-validations:
                             - rule: self.matches(r'^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$')
                               message: 'must be the name of an object in this namespace: lower-case letters, digits, "-" and "."'
+                    blockAt:
+                      description: The least severe of the agent reviewer's findings that gets a fix. Lesser ones are only posted.
+                      type: string
+                      default: P2
+                      enum:
+                        - P0
+                        - P1
+                        - P2
+                        - P3
+                        - P4
                     maxRounds:
-                      description: Fix steps for findings before `onExhausted` applies.
+                      description: Fix steps for the agent's and the command's findings before `onExhausted` applies.
                       type: integer
                       default: 3
                       minimum: 0
                       maximum: 10
                       format: int64
+                    maxPeopleRounds:
+                      description: Fix steps for people's requests and questions.
+                      type: integer
+                      default: 10
+                      minimum: 0
+                      maximum: 50
+                      format: int64
+                    settleTime:
+                      description: How long a new remark waits for more, so that they are taken together.
+                      type: string
+                      default: 15s
+                      maxLength: 32
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$')
+                          message: must be a duration such as 90s, 1h30m or 7d
+                    bots:
+                      description: Logins of review bots whose findings go to the agent, such as `coderabbitai[bot]`.
+                      type: array
+                      maxItems: 20
+                      items:
+                        type: string
+                        minLength: 1
+                        maxLength: 100
+                    maxBotRounds:
+                      description: Fix steps for the bots' findings before `onExhausted` applies.
+                      type: integer
+                      default: 3
+                      minimum: 0
+                      maximum: 10
+                      format: int64
+                    botTimeout:
+                      description: How long a review that one of `bots` has been asked for is awaited.
+                      type: string
+                      default: 10m
+                      maxLength: 32
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$')
+                          message: must be a duration such as 90s, 1h30m or 7d
                     onExhausted:
                       description: "`Merge` goes on with findings open, but never with a P0, red CI or a person's objection."
                       type: string
