@@ -3,7 +3,7 @@ import { digest } from '../lib/digest.ts';
 import { hasMoved } from './guards.ts';
 import { claimKey } from './issue-state.ts';
 import { progressComment } from './publications/progress-comment.ts';
-import { withStatusSection } from './publications/pull-request-body.ts';
+import { withStatusSection } from './publications/status-section.ts';
 import { reviewsNotFollowed } from './publications/unproven-comments.ts';
 import { assigned, isPublished, type Progress, publishIfAllowed, request, type Situation } from './situation.ts';
 

@@ -2,8 +2,7 @@ import type { Expedition } from '../../api/expedition.ts';
 import { annotations } from '../../api/group.ts';
 import { onlyReviews } from '../../api/missions.ts';
 import { expeditions } from '../../api/resources.ts';
-import { digest } from '../../lib/digest.ts';
-import { isOurs, marker } from '../../pipeline/publications/marker.ts';
+import { commandKey, commandMarker, isOurs } from '../../pipeline/publications/marker.ts';
 import { commandRefused, heldWithoutProof, stillHeld } from '../../pipeline/publications/unproven-comments.ts';
 import { type Command, parseCommand } from '../../pipeline/slash-command.ts';
 import type { Comment } from '../../ports/forge.ts';
@@ -40,12 +39,12 @@ export async function handleCommands(pass: IntakePass): Promise<void> {
   const comments: Said[] = [
     ...onIssues.map((comment) => ({
       ...comment,
-      key: digest(`i${comment.id}`, 12),
+      key: commandKey('issue', comment.id),
       about: { issue: comment.issueId },
     })),
     ...onPullRequests.map((comment) => ({
       ...comment,
-      key: digest(`p${comment.id}`, 12),
+      key: commandKey('pullRequest', comment.id),
       about: { pullRequest: comment.number },
     })),
   ].sort((a, b) => Date.parse(a.createdAt) - Date.parse(b.createdAt));
@@ -85,7 +84,7 @@ async function obey(pass: IntakePass, comment: Said): Promise<boolean> {
   const standing = await connection.standing(comment.author, about);
   if (standing === 'stranger') return true;
   const reply = await (standing === 'writer' ? carryOut : holdOrRefuse)(pass, comment, command);
-  const mark = marker('command', comment.key);
+  const mark = commandMarker('issue' in about ? 'issue' : 'pullRequest', comment.id);
   if ('pullRequest' in about) await commentIfAllowed(connection.forge.discussion(about.pullRequest), mark, reply);
   else if (!repo.spec.tracker.readOnly) await commentIfAllowed(connection.tracker.discussion(about.issue), mark, reply);
   return true;

@@ -1,3 +1,5 @@
+import { digest } from '../../lib/digest.ts';
+
 const prefix = '<!-- expedition:';
 
 /** Invisible on the forge. It lets a write be found again when its reply was lost. */
@@ -12,3 +14,13 @@ export const isOurs = (text: { own: boolean; body: string }): boolean => text.ow
 
 /** On a story that intake may take although we filed it. */
 export const startsByItselfMarker = marker('story', 'auto-start');
+
+type CommentPlace = 'issue' | 'pullRequest';
+
+/** Names a comment uniquely across issues and pull requests. */
+export const commandKey = (place: CommentPlace, commentId: string): string =>
+  digest(`${place === 'issue' ? 'i' : 'p'}${commentId}`, 12);
+
+/** On our reply to the command in a comment. The command's effect is stored before the reply is written. */
+export const commandMarker = (place: CommentPlace, commentId: string): string =>
+  marker('command', commandKey(place, commentId));

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { pullRequestBody, pullRequestTitle, withStatusSection } from './pull-request-body.ts';
+import { pullRequestBody, pullRequestTitle } from './pull-request-body.ts';
+import { withStatusSection } from './status-section.ts';
 
 const reportSaying = (text) => ({
   title: text,

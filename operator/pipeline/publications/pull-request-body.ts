@@ -1,13 +1,11 @@
 import type { Bug } from '../../../agent-image/protocol/answers.ts';
 import type { Change } from '../../../agent-image/protocol/report.ts';
-import type { ExpeditionStatus } from '../../api/expedition-status.ts';
 import { inert, inertLine } from '../../lib/text/inert.ts';
-import { dollars, plural, short } from '../../lib/text/wording.ts';
-import { stepKinds } from '../step-kinds.ts';
 import { marker } from './marker.ts';
 
 /** GitHub's limit is 65,536. */
-const maxBody = 64_000;
+export const maxBody = 64_000;
+const statusRoom = 6000;
 const foldedPast = 600;
 
 function section(title: string, body: string | undefined): string[] {
@@ -43,7 +41,7 @@ function walkthroughOf({ before, after, diagram, test }: NonNullable<Change['wal
 
 /** As many of the parts as leave room for the status section. */
 function fitting(parts: string[]): string {
-  return parts.reduce((body, part) => (body.length + part.length < maxBody - 2000 ? `${body}\n\n${part}` : body));
+  return parts.reduce((body, part) => (body.length + part.length < maxBody - statusRoom ? `${body}\n\n${part}` : body));
 }
 
 export function pullRequestBody(
@@ -83,35 +81,4 @@ export function pullRequestBody(
     ...section('Seen to fail without the change, and to pass with it', proven.join('\n')),
     ...section('Merge confidence', confidence && `**${confidence.level}**: ${inertLine(confidence.reason, 2000)}`),
   ]);
-}
-
-const gates = { CI: 'CIPassed', Review: 'Reviewed', Approval: 'Approved' };
-
-function statusTable(status: ExpeditionStatus): string {
-  const cells = Object.values(gates).map((type) => {
-    const condition = status.conditions?.find((candidate) => candidate.type === type);
-    if (condition?.status === 'True') return condition.reason === 'FindingsAccepted' ? 'findings left open' : 'passed';
-    if (condition?.reason === 'Skipped') return 'skipped';
-    return condition?.status === 'False' ? 'not passed' : 'open';
-  });
-  const fixes =
-    status.steps?.filter(({ kind, attempt }) => stepKinds[kind].stage === 'CI' && attempt === 1).length ?? 0;
-  const rounds = `${plural(status.review?.rounds ?? 0, 'review round')}, ${plural(fixes, 'CI fix', 'CI fixes')}`;
-  const row = [short(status.pullRequest?.headSha ?? ''), ...cells, rounds, dollars(status.usage?.costUSD ?? 0)];
-  const head = ['Commit', ...Object.keys(gates), 'Rounds', 'Cost'];
-  return [head, head.map(() => '---'), row].map((line) => `| ${line.join(' | ')} |`).join('\n');
-}
-
-/** The body with its one status section brought up to date. Whatever people wrote around it stays. */
-export function withStatusSection(body: string, uid: string, status: ExpeditionStatus): string {
-  const [open, close] = [marker(uid, 'status'), marker(uid, 'status-end')];
-  const current = `${open}\n### Expedition status\n\n${statusTable(status)}\n\n${close}`;
-  if (body.replaceAll('\r\n', '\n').includes(current)) return body;
-  const start = body.lastIndexOf(open);
-  const end = body.indexOf(close, start);
-  const updated =
-    start >= 0 && end >= 0
-      ? body.slice(0, start) + current + body.slice(end + close.length)
-      : `${body.trimEnd()}\n\n${current}`;
-  return updated.length <= maxBody ? updated : body;
 }

@@ -1,5 +1,5 @@
 import { closeIssue, leftOpenRemark } from '../issue-closing.ts';
-import { withStatusSection } from '../publications/pull-request-body.ts';
+import { withStatusSection } from '../publications/status-section.ts';
 import { type Progress, publishIfAllowed } from '../situation.ts';
 import { awaitAction, busy, pass, type StageResult } from '../stage-result.ts';
 import { stepKinds } from '../step-kinds.ts';
