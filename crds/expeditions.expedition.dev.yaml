@@ -530,6 +530,7 @@ spec:
                           - Design
                           - DesignReview
                           - Converse
+                          - SortRemarks
                       run:
                         description: The run that it belongs to.
                         type: integer

@@ -57,6 +57,8 @@ const task = z.discriminatedUnion('type', [
     /** A file or folder that must be in the repository. If it is not, the step fails before any model call. */
     requiredPath: z.string().optional(),
   }),
+  /** Say what each of `pointIds` asks for. There is no clone, and the agent has no tools. */
+  z.object({ type: z.literal('sort'), agent, pointIds: z.array(z.string()) }),
   /** Run a program on a fresh clone of `commit`. */
   z.object({ type: z.literal('command'), command: z.string(), commit: sha }),
 ]);

@@ -49,7 +49,9 @@ export const findingSchema = z.object({
 
 export const replySchema = z.object({
   pointId: line,
-  disposition: z.enum(['fixed', 'outOfScope', 'declined']),
+  disposition: z
+    .enum(['fixed', 'answered', 'outOfScope', 'declined'])
+    .describe('answered: it is a question, or needs no change, and the explanation is the answer'),
   explanation: prose,
   followUpTitle: line.optional().describe('For outOfScope: the title of the issue to file'),
 });

@@ -19,6 +19,7 @@ import { converse } from './tasks/converse.ts';
 import { inspect } from './tasks/inspect.ts';
 import { review } from './tasks/review.ts';
 import { salvage } from './tasks/salvage.ts';
+import { sort } from './tasks/sort.ts';
 import { update } from './tasks/update.ts';
 import { customise, type Directories } from './toolkit.ts';
 import { Workspace } from './workspace.ts';
@@ -87,7 +88,7 @@ async function reportOn(brief: Brief, options: StepOptions): Promise<Report> {
 
 /** A step that judges neither trusts the workspace nor leaves anything in it. */
 function judges({ task }: Brief): boolean {
-  return task.type === 'review' || task.type === 'inspect' || task.type === 'command';
+  return ['review', 'inspect', 'sort', 'command'].includes(task.type);
 }
 
 async function perform(brief: Brief, workspace: Workspace, log: StepLog, options: StepOptions): Promise<Report> {
@@ -146,6 +147,8 @@ function runTask(context: StepContext): Promise<TaskResult> {
       return review(context, task);
     case 'inspect':
       return inspect(context, task);
+    case 'sort':
+      return sort(context, task);
     case 'command':
       return command(context, task);
   }

@@ -44,6 +44,7 @@ const maxPasses = 30;
 const cleanVerdicts: Partial<Record<Step['kind'], Partial<Report>>> = {
   Review: { findings: [] },
   ReviewCommand: { command: { exitCode: 0, output: '' } },
+  SortRemarks: { sorting: [] },
   Shape: { shaping: { score: 80, gaps: [], mission: 'implement' } },
   Acceptance: { acceptance: [] },
   QA: { bugs: [] },

@@ -864,7 +864,7 @@ resources:
     status.steps.[]: {type: object}
     status.steps.[].number: {type: integer, format: int64, required: true}
     status.steps.[].name: {type: string, required: true}
-    status.steps.[].kind: {type: string, enum: [Implement, FixCI, FixReview, Polish, Steer, Update, Review, ReviewCommand, Salvage, Shape, Acceptance, FixAcceptance, QA, FixQA, Verify, Breakdown, Design, DesignReview, Converse], required: true}
+    status.steps.[].kind: {type: string, enum: [Implement, FixCI, FixReview, Polish, Steer, Update, Review, ReviewCommand, Salvage, Shape, Acceptance, FixAcceptance, QA, FixQA, Verify, Breakdown, Design, DesignReview, Converse, SortRemarks], required: true}
     status.steps.[].run: {type: integer, format: int64, required: true}
     status.steps.[].workspace: {type: integer, format: int64, required: true}
     status.steps.[].attempt: {type: integer, format: int64, required: true}

@@ -37,6 +37,7 @@ const step = z.object({
       'Design',
       'DesignReview',
       'Converse',
+      'SortRemarks',
     ])
     .describe('What it does.'),
   run: z.int().describe('The run that it belongs to.'),

@@ -38,6 +38,8 @@ export interface Traits {
   answer?: keyof Report;
   /** A judge is kept out of the implementer's reach: it has no shared workspace and no right to push. */
   isJudge?: true;
+  /** It reads only its points: no repository, no tools. It gets the cheapest model, little money and little time. */
+  isLight?: true;
   /** It runs in the reviewer's pool. */
   reviews?: true;
   /** It makes the change from nothing, so it always gets the assignment, and `tdd` applies. */
@@ -175,6 +177,16 @@ export const stepKinds: Record<StepKind, Traits> = {
     skill: 'review',
     answer: 'findings',
     prompt: (parts) => [...parts.earlierRounds(), `Review the change: ${diff(parts)}`],
+  },
+  SortRemarks: {
+    ...judge,
+    doing: 'sorting new remarks',
+    stage: 'Review',
+    task: 'sort',
+    skill: 'sort-remarks',
+    answer: 'sorting',
+    isLight: true,
+    prompt: ({ points }) => points('Remarks to sort'),
   },
   FixReview: {
     ...fix,

@@ -35,7 +35,12 @@ function reasonToStop(situation: Situation, step: Step, stepState: LiveStepState
 
   const pullRequest = observed.forge.pullRequest?.ok ? observed.forge.pullRequest.value : undefined;
   if (pullRequest && pullRequest.state !== 'open') return superseded(`The pull request is ${pullRequest.state}.`);
-  if (pullRequest && stepKinds[step.kind].isJudge && pullRequest.headSha !== step.startSha) {
+  if (
+    pullRequest &&
+    stepKinds[step.kind].isJudge &&
+    !stepKinds[step.kind].isLight &&
+    pullRequest.headSha !== step.startSha
+  ) {
     return superseded('The pull request has a newer commit.');
   }
 

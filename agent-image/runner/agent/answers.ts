@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { inspectionAnswers, turnSchema } from '../../protocol/answers.ts';
+import { inspectionAnswers, sortingSchema, turnSchema } from '../../protocol/answers.ts';
 import { changeSchema, findingSchema, insightSchema, type Report, replySchema } from '../../protocol/report.ts';
 import { clipMiddle } from '../../protocol/text/clip.ts';
 
@@ -24,6 +24,8 @@ export const reviewAnswerSchema = z.object({
   summary: summary.describe('Your verdict, in two or three sentences'),
   findings: z.array(findingSchema).max(maxFindings),
 });
+
+export const sortAnswerSchema = z.object({ sorting: sortingSchema.describe('One entry for each point') });
 
 export const turnAnswerSchema = z.object({
   summary: summary.describe('One sentence on this turn. A person reads this in the status.'),

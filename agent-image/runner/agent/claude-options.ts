@@ -65,6 +65,7 @@ export function claudeOptions(request: SessionRequest, { gatewayUrl }: ClaudeSet
     plugins: request.plugins.map((path) => ({ type: 'local', path })),
     mcpServers: Object.fromEntries(request.mcpServers.map((server) => [server.name, mcpConfig(server, gatewayUrl)])),
     outputFormat: { type: 'json_schema', schema: z.toJSONSchema(request.answerSchema, { target: 'draft-7' }) },
+    ...(request.withoutTools && { tools: [], systemPrompt: request.instructions }),
     // Stream events are what tells a slow answer from a silent one.
     includePartialMessages: true,
   };

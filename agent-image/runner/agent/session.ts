@@ -15,6 +15,8 @@ export interface SessionRequest {
   credentialKind: Brief['credentialKind'];
   maxTurns: number | undefined;
   silenceMs: number;
+  /** The agent can only answer, and `instructions` are its whole system prompt. */
+  withoutTools?: true;
   /** Added to the system prompt. */
   instructions: string;
   /** Folders, of which the first holds the skills. */

@@ -1,6 +1,7 @@
 import { inForce } from './conditions.ts';
 import { parseMarkers } from './markers.ts';
 import { saidIn } from './request.ts';
+import { sortByKeywords } from './sorting.ts';
 import { type AnswerField, pointIdsOf, resultsOf, type Step, taskOf } from './step.ts';
 
 /** What the model answers in each kind of step that changes no code, unless an `answer` marker says otherwise. */
@@ -19,6 +20,7 @@ export const defaultAnswers: Record<AnswerField, (step: Step) => object> = {
       return title ? [{ priority: Number(priority), title, text: `The scripted model saw this: ${title}` }] : [];
     }),
   stories,
+  sorting: (step) => sortByKeywords(taskOf(step)),
   handOff: () => ({ markdown: 'The scripted design is one screen with one button.' }),
   designFindings: () => [{ group: 'States', priority: 3, text: 'The scripted review misses an empty state.' }],
   turn: (step) => ({

@@ -7,7 +7,7 @@ export interface Marker {
 }
 
 const names =
-  'run|tool|answer|bug|finding|reply|insight|give-up|nothing-to-do|no-report|cut-stream|api-error|stall|loop';
+  'run|tool|answer|bug|finding|reply|sort|insight|give-up|nothing-to-do|no-report|cut-stream|api-error|stall|loop';
 const opening = new RegExp(String.raw`\[\[(?:on ([a-z\d-]+) )?(${names})(?::|(?=\]\]))`);
 
 export function parseMarkers(text: string): Marker[] {

@@ -108,7 +108,7 @@ function defaultCommands({ skill, entries, markers }: Step, session: string): st
     ...parseMarkers(saidIn(entries)[0] ?? '').filter((m) => !m.skill),
     ...markers.filter((m) => m.skill === skill),
   ];
-  if (given.some(({ name }) => !['finding', 'bug', 'reply', 'insight', 'answer'].includes(name))) return [];
+  if (given.some(({ name }) => !['finding', 'bug', 'reply', 'sort', 'insight', 'answer'].includes(name))) return [];
   const note = (text: string) => `echo '${text}' >> scripted-${session.replace(/\W/g, '').slice(0, 8)}.md`;
   if (skill === 'implement' || skill === 'fix') return [note('A scripted model wrote this file.')];
   if (skill === 'resolve-conflicts') return [keepBothSides];
@@ -121,6 +121,7 @@ function defaultCommands({ skill, entries, markers }: Step, session: string): st
 function defaultAnswer(step: Step): Record<string, unknown> {
   if (!step.field) return { ...workAnswer(step), insight: insightOf(step) };
   const value = defaultAnswers[step.field](step);
+  if (step.field === 'sorting') return { sorting: value };
   const summary = Array.isArray(value)
     ? `The scripted ${step.skill} has ${value.length} ${step.field === 'findings' ? 'finding' : 'result'}(s).`
     : `The scripted ${step.skill} has answered.`;

@@ -19,6 +19,7 @@ export const answerFields = [
   'handOff',
   'designFindings',
   'turn',
+  'sorting',
 ] as const;
 
 export type AnswerField = (typeof answerFields)[number];

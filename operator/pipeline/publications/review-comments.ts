@@ -31,6 +31,8 @@ export function disposition({ reply, commit, followUpUrl }: Answer): string {
   switch (reply.disposition) {
     case 'fixed':
       return commit ? `**Fixed** in ${commit}. ${explanation}` : `**Called fixed, with no commit.** ${explanation}`;
+    case 'answered':
+      return `**Answered.** ${inertLine(reply.explanation, 4000)}`;
     case 'outOfScope':
       return `**Valid, but out of scope**; ${followUpUrl ? `see ${followUpUrl}` : 'no issue was filed'}. ${explanation}`;
     case 'declined':

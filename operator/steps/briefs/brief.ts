@@ -24,6 +24,9 @@ interface Ingredients {
   account: Repository['account'];
 }
 
+/** One to answer, and two in case that answer does not fit its schema. */
+const sortingTurns = 3;
+
 function skillOf({ expedition, step }: Ingredients): string | undefined {
   const { skill, task } = stepKinds[step.kind];
   const isMainStep = skill === ofMission || (task === 'review' && onlyReviews(expedition));
@@ -59,6 +62,8 @@ function taskOf(ingredients: Ingredients): Task {
         devServer: usesApp ? repo.commands.devServer : undefined,
         requiredPath: expedition.status.specPath,
       };
+    case 'sort':
+      return { type, agent: { ...agent, maxTurns: sortingTurns }, pointIds: material.points.map(({ id }) => id) };
     case 'update':
       return { type, agent, conversation };
     case 'converse':

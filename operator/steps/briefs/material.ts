@@ -5,7 +5,6 @@ import { ServiceError } from '../../lib/http/service-error.ts';
 import { asRendered } from '../../lib/text/rendered.ts';
 import { referenceTo } from '../../lib/text/wording.ts';
 import { textDigest } from '../../pipeline/assignment.ts';
-import { summarizeChecks } from '../../pipeline/checks.ts';
 import { criteriaIn } from '../../pipeline/criteria.ts';
 import { findingsOf, pointsOfPeople } from '../../pipeline/points.ts';
 import { isOurs } from '../../pipeline/publications/marker.ts';
@@ -17,10 +16,11 @@ import { shapingOf } from '../../pipeline/stages/shape.ts';
 import { isComplete } from '../../pipeline/step-history.ts';
 import { hasInput, stepKinds } from '../../pipeline/step-kinds.ts';
 import type { Connection } from '../../ports/connection.ts';
-import type { Check, Comment, Forge } from '../../ports/forge.ts';
+import type { Comment } from '../../ports/forge.ts';
 import type { Standing } from '../../ports/tracker.ts';
 import { trustOnIssue, vouchedSince, vouchedText } from '../../runtime/vouching.ts';
 import { experienceSections } from './experience.ts';
+import { type FailedCheck, readFailedChecks } from './failed-checks.ts';
 import { trackerFacts } from './tracker-facts.ts';
 import type { Work } from './work.ts';
 
@@ -51,7 +51,7 @@ export interface Material {
   handOff?: string;
   /** Sections on the tracker's labels and issues. */
   tracker?: string[];
-  failedChecks: { name: string; log: string }[];
+  failedChecks: FailedCheck[];
   points: Point[];
   /** Who has objected in a review that is not among the points. */
   unprovenObjectors?: string[];
@@ -59,16 +59,14 @@ export interface Material {
   rounds: StepRecord[];
 }
 
-const maxLogs = 5;
-
 export async function gatherMaterial(work: Work, step: BriefedStep): Promise<Material> {
   const { expedition, records } = work;
   const completed = (expedition.status.steps ?? []).filter(isComplete);
-  const { skill, isJudge, isFirstChange, takesContext, answer } = stepKinds[step.kind];
+  const { skill, isJudge, isLight, isFirstChange, takesContext, answer } = stepKinds[step.kind];
   const conversed = completed.some(
     ({ workspace, kind, usage }) => workspace === step.workspace && !stepKinds[kind].isJudge && usage?.turns,
   );
-  const needsAssignment = skill && !expedition.spec.breakdown && (isJudge || isFirstChange || !conversed);
+  const needsAssignment = skill && !isLight && !expedition.spec.breakdown && (isJudge || isFirstChange || !conversed);
   const [assignment, failedChecks, review] = await Promise.all([
     needsAssignment ? readAssignment(work) : undefined,
     hasInput(step.kind, 'failedChecks') && step.startSha ? readFailedChecks(work, step.startSha) : [],
@@ -142,30 +140,6 @@ async function readComments(
     comments: comments.filter(({ author }) => standings.get(author) === 'writer'),
     ...(unproven.length > 0 && { unproven }),
   };
-}
-
-async function readFailedChecks({ connection: { forge }, repo }: Work, sha: string): Promise<Material['failedChecks']> {
-  const failedWith = (checks: Check[], ignore?: string[]) =>
-    summarizeChecks(checks, { requiredChecks: [] }, ignore).failed;
-  const checks = await forge.checks(sha);
-  const counted = failedWith(checks, repo.spec.ci.ignore);
-  // If all are ignored, the branch requires one of them.
-  const failed = counted.length > 0 ? counted : failedWith(checks);
-  return Promise.all(
-    failed
-      .slice(0, 50)
-      .map(async (check, index) => ({ name: check.name, log: index < maxLogs ? await readLog(forge, check) : '' })),
-  );
-}
-
-/** A log that has expired or may not be read is no reason to leave CI red. */
-async function readLog(forge: Forge, check: Check): Promise<string> {
-  try {
-    return await forge.checkLog(check);
-  } catch (error) {
-    if (error instanceof ServiceError && ['Forbidden', 'NotFound', 'Refused'].includes(error.kind)) return '';
-    throw error;
-  }
 }
 
 async function readPoints(

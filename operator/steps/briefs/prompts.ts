@@ -1,12 +1,13 @@
 import type { Expedition } from '../../api/expedition.ts';
 import type { Point, StepRecord } from '../../api/state/step.ts';
 import { clip, clipBytes, oneLine } from '../../lib/text/clip.ts';
-import { quoted, trimmedLog, visible } from '../../lib/text/quoting.ts';
+import { quoted, visible } from '../../lib/text/quoting.ts';
 import { asRendered } from '../../lib/text/rendered.ts';
 import { listed, plural } from '../../lib/text/wording.ts';
 import { isStagnant } from '../../pipeline/points.ts';
 import type { PromptParts } from '../../pipeline/step-kinds.ts';
 import { stepKinds } from '../../pipeline/step-kinds.ts';
+import { checksSection } from './failed-checks.ts';
 import type { Assignment, BriefedStep, Material } from './material.ts';
 
 /** Each leaves room in the model's context, and together they fit a ConfigMap. */
@@ -75,14 +76,6 @@ function strategySection({ rounds, points }: Material): string {
   return `This is round ${rounds.length + 1}. Strategy: ${strategies[rounds.length % strategies.length]}${warning}`;
 }
 
-function checksSection(failedChecks: Material['failedChecks']): string {
-  const entries = failedChecks.map(
-    ({ name, log }) =>
-      `### ${oneLine(name, 200)}\n${log ? quoted('log', trimmedLog(log)) : 'Its log is not available.'}`,
-  );
-  return ['## Failed checks', ...entries].join('\n\n');
-}
-
 function partsOf({ status }: Expedition, { startSha }: BriefedStep, material: Material): PromptParts {
   const { branch, baseBranch, specPath } = status;
   const { handOff } = material;
@@ -103,10 +96,10 @@ function partsOf({ status }: Expedition, { startSha }: BriefedStep, material: Ma
 
 /** What this step is about. How to go about it is in the skill. */
 export function promptFor(expedition: Expedition, step: BriefedStep, material: Material): string {
-  const { isJudge, prompt } = stepKinds[step.kind];
+  const { isJudge, isLight, prompt } = stepKinds[step.kind];
   const resumed = step.attempt > 1 && !isJudge;
   // Other steps get these messages from the runner, each once.
-  const steering = isJudge ? expedition.spec.steer?.join('\n\n') : undefined;
+  const steering = isJudge && !isLight ? expedition.spec.steer?.join('\n\n') : undefined;
   return [
     ...(material.assignment ? [assignmentSection(material.assignment)] : []),
     ...(material.shaping

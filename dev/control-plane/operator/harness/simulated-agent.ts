@@ -10,6 +10,7 @@ import { containers, podAnnotations } from '../../../../operator/api/step-pod.ts
 import type { Client } from '../../../../operator/lib/kube/client.ts';
 import { configMaps, secrets } from '../../../../operator/lib/kube/resources.ts';
 import { agentStarted } from '../../../../operator/runtime/pod-state.ts';
+import { sortByKeywords } from '../../../stand-ins/model/sorting.ts';
 import { NodeClient } from '../../node/node-client.ts';
 import type { Exit, PodHandle } from '../../simulated-node.ts';
 import { type Edit, pushEdit } from './agent-git.ts';
@@ -128,7 +129,7 @@ export class SimulatedAgent {
 
 async function perform({ brief, gateway, name }: SimulatedStep, play: Play, send: typeof pushEdit) {
   const { task } = brief;
-  const writes = !['review', 'command', 'inspect'].includes(task.type);
+  const writes = !['review', 'command', 'inspect', 'sort'].includes(task.type);
   const succeeds = (play.report?.outcome ?? 'Succeeded') === 'Succeeded';
   const files =
     play.files ??
@@ -160,6 +161,8 @@ function usualAnswer(task: Brief['task']): Partial<Report> {
       };
     case 'review':
       return { findings: [] };
+    case 'sort':
+      return { sorting: sortByKeywords(task.agent.prompt) };
     case 'command':
       return { command: { exitCode: 0, output: '' } };
     case 'converse':
