@@ -795,3 +795,10 @@ spec:
                     landing:
                       description: Updates from the base branch.
                       type: object
+                      properties:
+                        same:
+                          description: Commits that are proven to differ only by clean merges of the base branch, newest first.
+                          type: array
+                          items:
+                            type: string
+                            maxLength: 64

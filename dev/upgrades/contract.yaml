@@ -937,6 +937,8 @@ resources:
     status.internal.checks: {type: object}
     status.internal.remarks: {type: object}
     status.internal.landing: {type: object}
+    status.internal.landing.same: {type: array}
+    status.internal.landing.same.[]: {type: string, maxLength: 64}
 commands:
   approve:
     - --context VALUE
