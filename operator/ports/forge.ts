@@ -1,5 +1,6 @@
 import type { MergeMethod } from '../api/watched-repo.ts';
 import type { Feedback, ReviewDraft } from './feedback.ts';
+import type { GitObjects } from './git-objects.ts';
 import type { Outlook } from './outlook.ts';
 
 /**
@@ -20,6 +21,8 @@ export interface Forge {
   changedPathsBetween(base: string, head: string): Promise<ChangedPaths>;
   /** Of every commit that `sha` has and the branch `base` lacks, in no order. */
   commitMessages(base: string, sha: string): Promise<string[]>;
+  /** Without it no merge can be proven clean, so each update of a branch is reviewed anew. */
+  objects?: GitObjects;
 
   /** Pull requests from this repository's `branch`, in any state, oldest first. */
   pullRequestsFrom(branch: string): Promise<PullRequestSummary[]>;
@@ -30,6 +33,12 @@ export interface Forge {
   setPullRequestBody(number: number, body: string): Promise<void>;
   closePullRequest(number: number): Promise<void>;
   changedPaths(number: number): Promise<ChangedPaths>;
+  /**
+   * Has the forge merge the base branch into the pull request's. The new head may show only later. Does nothing to a branch
+   * that is up to date. Rejects with `HeadMoved`, or with `Refused` or `Forbidden` for a conflict or a rule. Absent where
+   * the forge can only rebase.
+   */
+  updateBranch?(number: number, expectedHead: string): Promise<void>;
 
   /** The latest result of each check run and commit status. */
   checks(sha: string): Promise<Check[]>;

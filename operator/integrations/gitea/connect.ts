@@ -7,11 +7,13 @@ import { checkMethods } from './checks.ts';
 import { commentsSince, conversation } from './comments.ts';
 import { comparisonMethods } from './comparisons.ts';
 import { feedback } from './feedback.ts';
+import { gitObjects } from './git-objects.ts';
 import { People } from './people.ts';
 import { pullRequestMethods } from './pull-requests.ts';
 import { repositoryMethods } from './repository.ts';
 import { thread } from './threads.ts';
 import { forgejoTracker } from './tracker.ts';
+import { updateBranch } from './update-branch.ts';
 
 export interface ForgejoConnection {
   /** The web address, without ".git": `https://example.com:3000/git/acme/shop`. */
@@ -43,6 +45,8 @@ export function connectForgejo(connection: ForgejoConnection): { forge: Forge; t
     ...repositoryMethods(api, people, http, git),
     ...branchMethods(api),
     ...comparisonMethods(api),
+    objects: gitObjects(api),
+    updateBranch: (number, expectedHead) => updateBranch(api, forge.compare, number, expectedHead),
     ...pullRequestMethods(api, conflictAfterMs),
     ...checkMethods(api),
     feedback: (number) => feedback(api, people, number),

@@ -4,12 +4,14 @@ import type { Tracker } from '../../ports/tracker.ts';
 import { checkMethods } from './checks.ts';
 import { conversation, recentComments, thread } from './discussions.ts';
 import { feedbackMethods } from './feedback.ts';
+import { gitObjects } from './git-objects.ts';
 import { type AppCredential, appIdentity, tokenIdentity } from './identity.ts';
 import { outlookOf } from './outlook.ts';
 import { people as peopleOf } from './people.ts';
 import { pullRequestMethods } from './pull-requests.ts';
 import { repositoryMethods } from './repository.ts';
 import { githubTracker } from './tracker.ts';
+import { updateBranch } from './update-branch.ts';
 
 export interface GitHubConnection {
   /** `https://api.github.com`, or `https://HOST/api/v3` for GitHub Enterprise Server. */
@@ -34,6 +36,8 @@ export function connectGitHub(connection: GitHubConnection): { forge: Forge; tra
   const people = peopleOf(identity, trustedTeams);
   const forge: Forge = {
     ...repositoryMethods(identity, target.http, gitUrl),
+    objects: gitObjects(api),
+    updateBranch: (number, expectedHead) => updateBranch(api, number, expectedHead),
     ...pullRequestMethods(api),
     ...checkMethods(api),
     ...feedbackMethods(api, people),

@@ -113,6 +113,6 @@ export function merging(api: GitHubApi): Merging {
   };
 }
 
-function headMoved(number: number, sha: string): ServiceError {
+export function headMoved(number: number, sha: string): ServiceError {
   return new ServiceError('HeadMoved', `The head of pull request #${number} is no longer ${sha.slice(0, 7)}`);
 }

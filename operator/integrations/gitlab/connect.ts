@@ -3,6 +3,7 @@ import type { Tracker } from '../../ports/tracker.ts';
 import { type GitLabConnection, gitlabApi } from './api.ts';
 import { checkMethods } from './checks.ts';
 import { feedback } from './feedback.ts';
+import { gitObjects } from './git-objects.ts';
 import { mergeRequestMethods } from './merge-requests.ts';
 import { leaveTrain, merge } from './merging.ts';
 import { commentsSince, discussion } from './notes.ts';
@@ -19,6 +20,7 @@ export function connectGitLab(connection: GitLabConnection): { forge: Forge; tra
   const people = peopleOf(api, connection.trustedTeams ?? []);
   const forge: Forge = {
     ...repositoryMethods(api, people, connection),
+    objects: gitObjects(api),
     ...mergeRequestMethods(api, people),
     ...checkMethods(api),
     outlook: (baseBranch) => outlook(api, people, baseBranch),

@@ -21,7 +21,7 @@ export interface Site {
 
 /** The servers' code gives these, and their specs leave them out: a scheduled merge, a failure, an archive, teams. */
 const UNDOCUMENTED: Record<number, RegExp> = {
-  ...{ 201: /\/merge$/, 500: /\/merge$/, 423: /./ },
+  ...{ 201: /\/merge$/, 500: /\/(merge|update)$/, 423: /./ },
   ...{ 403: /^\/(orgs|teams)\//, 405: /\/teams$/ },
 };
 

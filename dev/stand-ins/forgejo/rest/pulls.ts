@@ -4,6 +4,7 @@ import { brokenRule, isMergeable, merge } from '../merging.ts';
 import { found, isAdmin, isPull, mergeMethodSchema, type Pull, pullNumbered, ruleFor } from '../model.ts';
 import { afterPush, openPull } from '../pulls.ts';
 import { addDiffComment, requestReviews } from '../reviews.ts';
+import { updateBranch } from '../update-branch.ts';
 import { applyChanges } from './issues.ts';
 import { counted, created, noContent, ok, paged, pageOf, type RepositoryCall, repositoryRoute } from './route.ts';
 
@@ -134,6 +135,11 @@ export const pullRoutes = [
       await repository.git.deleteRef(`refs/heads/${issue.pull.branch}`);
       await afterPush(call);
     }
+    return { status: 200 };
+  }),
+
+  repositoryRoute('POST /pulls/{index}/update', async (call) => {
+    await updateBranch(call, pullOf(call));
     return { status: 200 };
   }),
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { runGit } from '../../kit/git-process.ts';
 import type { Commit } from '../../kit/git-repository.ts';
+import { listTree } from '../../kit/git-trees.ts';
 import { Refusal } from '../../kit/server.ts';
 import { runScheduledMerges } from '../merging.ts';
 import {
@@ -19,6 +19,8 @@ import {
 import { afterPush } from '../pulls.ts';
 import { addStatus, latestStatuses } from '../statuses.ts';
 import { counted, created, noContent, ok, paged, pageOf, repositoryRoute, requireWriter, route } from './route.ts';
+
+const TREE_PAGE_SIZE = 1000;
 
 const newStatus = z.object({
   context: z.string(),
@@ -95,13 +97,14 @@ const gitRoutes = [
     ok(commitShape(found(await repository.git.show(await commitAt(repository, params.sha))))),
   ),
 
-  repositoryRoute('GET /git/trees/{sha}', async ({ repository, params }) => {
+  repositoryRoute('GET /git/trees/{sha}', async ({ repository, params, query }) => {
     // The id of a tree will do as well as a commit.
     const sha = params.sha?.match(/^[0-9a-f]{40}$/)?.[0] ?? (await commitAt(repository, params.sha));
-    const { stdout, ok: exists } = await runGit(repository.git.directory, ['ls-tree', '-z', sha], { allow: [128] });
-    if (!exists) throw new Refusal(400, `sha not found [${sha}]`);
-    const entries = [...stdout.toString().matchAll(/(\d+) (\w+) (\w+)\t([^\0]*)\0/g)];
-    return ok({ sha, tree: entries.map(([, mode, type, sha, path]) => ({ path, mode, type, sha })), truncated: false });
+    const entries = await listTree(repository.git, sha);
+    if (!entries) throw new Refusal(400, `sha not found [${sha}]`);
+    const page = Number(query.get('page')) || 1;
+    const tree = entries.slice((page - 1) * TREE_PAGE_SIZE, page * TREE_PAGE_SIZE);
+    return ok({ sha, tree, page, total_count: entries.length, truncated: entries.length > TREE_PAGE_SIZE });
   }),
 
   repositoryRoute('GET /compare/{basehead}', async ({ repository, params }) => {

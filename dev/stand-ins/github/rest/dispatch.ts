@@ -7,6 +7,7 @@ import { githubSpec } from '../specs.ts';
 import { accountRoutes } from './accounts.ts';
 import { checkRoutes } from './checks.ts';
 import { commentRoutes } from './comments.ts';
+import { gitObjectRoutes } from './git-objects.ts';
 import { issueRoutes } from './issues.ts';
 import { pullRoutes } from './pulls.ts';
 import { repositoryRoutes } from './repositories.ts';
@@ -23,6 +24,7 @@ const ROUTES = [
   accountRoutes,
   teamRoutes,
   repositoryRoutes,
+  gitObjectRoutes,
   commentRoutes,
   issueRoutes,
   triageRoutes,

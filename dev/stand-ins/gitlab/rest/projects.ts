@@ -1,3 +1,4 @@
+import { listTree } from '../../kit/git-trees.ts';
 import { Refusal } from '../../kit/server.ts';
 import { branchSha, commitAt, DEVELOPER, found, isPaid, levelOf, REPORTER } from '../model.ts';
 import { afterPush } from '../pushes.ts';
@@ -72,6 +73,17 @@ export const projectRoutes: Routes = {
     return ok({ id: commit.sha, parent_ids: commit.parents, message: commit.message });
   },
 
+  'GET /repository/tree': async (call) => {
+    need(call, REPORTER);
+    const commit = await commitAt(call.project, param(call, 'ref') ?? call.project.defaultBranch);
+    const directory = param(call, 'path') ?? '';
+    const entries = found(await listTree(call.project.git, `${commit}:${directory}`), 'Tree');
+    const directoriesFirst = entries.toSorted((a, b) => Number(b.type === 'tree') - Number(a.type === 'tree'));
+    return page(call, directoriesFirst, ({ sha, path: name, type, mode }) => {
+      return { id: sha, name, type, path: directory ? `${directory}/${name}` : name, mode };
+    });
+  },
+
   'GET /repository/merge_base': async ({ project, url }) => {
     const [a = '', b = ''] = await Promise.all(url.searchParams.getAll('refs[]').map((ref) => commitAt(project, ref)));
     return ok({ id: found(await project.git.mergeBase(a, b), 'Merge Base') });
@@ -81,7 +93,11 @@ export const projectRoutes: Routes = {
     const at = (name: string) => commitAt(call.project, param(call, name) ?? '');
     const [from, to] = [await at('from'), await at('to')];
     const changes = await call.project.git.changes(from, to);
-    const commits = (await call.project.git.between(from, to)).map(({ sha, message }) => ({ id: sha, message }));
+    const commits = (await call.project.git.between(from, to)).map(({ sha, parents, message }) => ({
+      id: sha,
+      parent_ids: parents,
+      message,
+    }));
     const { maxDiffFiles } = call.project.settings;
     return ok({
       commits,
