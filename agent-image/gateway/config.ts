@@ -20,7 +20,7 @@ export function basicCredentials(username: string, password: string): string {
 export function secretsOf({ models, git, network, telemetry, mcpServers = [] }: GatewayConfig): string[] {
   const proxies = [network.httpProxy ?? '', network.httpsProxy ?? ''].filter((proxy) => proxy.includes('@'));
   const logins = [
-    git,
+    ...(git ? [git] : []),
     ...proxies
       .map((proxy) => URL.parse(proxy))
       .map((url) => ({ username: decode(url?.username ?? ''), password: decode(url?.password ?? '') })),

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import type { GatewayConfig } from '../protocol/gateway-config.ts';
+import type { GatewayConfig, GitAccess } from '../protocol/gateway-config.ts';
 import { receiptSchema } from '../protocol/receipt.ts';
 import { startGateway } from './server.ts';
 
@@ -48,7 +48,7 @@ export function modelAt(baseUrl: string): GatewayConfig['models'][number] {
   return { id: 'sonnet', baseUrl, credential: { kind: 'ANTHROPIC_API_KEY', value: apiKey }, price };
 }
 
-export function repositoryAt(url: string): GatewayConfig['git'] {
+export function repositoryAt(url: string): GitAccess {
   return { url, username: 'bot', password: forgeToken, pushBranch: 'work', protectedBranches: ['main'] };
 }
 

@@ -22,15 +22,18 @@ export const gatewayConfigSchema = z.object({
   ),
   /** For the whole step. `tokens` counts all four kinds. */
   allowance: z.object({ costUSD: usd, tokens: z.int().min(0).optional() }),
-  git: z.object({
-    url: httpUrl,
-    username: z.string(),
-    password: secret,
-    /** The one branch that may be updated. Absent: the step may only fetch. */
-    pushBranch: z.string().optional(),
-    /** Refused even if named as `pushBranch`. */
-    protectedBranches: z.array(z.string()),
-  }),
+  /** Absent for a step that needs no repository. */
+  git: z
+    .object({
+      url: httpUrl,
+      username: z.string(),
+      password: secret,
+      /** The one branch that may be updated. Absent: the step may only fetch. */
+      pushBranch: z.string().optional(),
+      /** Refused even if named as `pushBranch`. */
+      protectedBranches: z.array(z.string()),
+    })
+    .optional(),
   network: z.object({
     /** PEM, trusted beside the system's roots. */
     caBundle: z.string().optional(),
@@ -53,4 +56,5 @@ export const gatewayConfigSchema = z.object({
 });
 
 export type GatewayConfig = z.infer<typeof gatewayConfigSchema>;
+export type GitAccess = NonNullable<GatewayConfig['git']>;
 export type Price = z.infer<typeof price>;

@@ -34,6 +34,20 @@ export const changeTask = (skill: string, pointIds: string[] = []): Task => ({
 });
 export const updateTask: Task = { type: 'update', agent: agentWith('resolve-conflicts'), conversation };
 
+export const aBrief = (settings: Partial<Brief>): Brief => ({
+  version: 1,
+  step: 'step-1',
+  baseBranch: 'trunk',
+  branch: 'work',
+  author: { name: 'Bot', email: 'bot@example.com' },
+  credentialKind: 'ANTHROPIC_API_KEY',
+  commands: {},
+  verifyRetries: 1,
+  silenceMs: 60_000,
+  task: changeTask('implement'),
+  ...settings,
+});
+
 /** A remote whose default branch is `trunk`, a person's clone of it, and a workspace. They last for the current test. */
 export function createRig(firstCommit = 'echo one > a') {
   const root = mkdtempSync(join(tmpdir(), 'runner-'));
@@ -77,19 +91,7 @@ export function createRig(firstCommit = 'echo one > a') {
       ),
 
     async step(turns: Turn[], settings: Partial<Brief> = {}, signal = new AbortController().signal) {
-      const brief: Brief = {
-        version: 1,
-        step: `step-${++steps}`,
-        baseBranch: 'trunk',
-        branch: 'work',
-        author: { name: 'Bot', email: 'bot@example.com' },
-        credentialKind: 'ANTHROPIC_API_KEY',
-        commands: {},
-        verifyRetries: 1,
-        silenceMs: 60_000,
-        task: changeTask('implement'),
-        ...settings,
-      };
+      const brief = aBrief({ step: `step-${++steps}`, ...settings });
       writeFileSync(join(root, 'brief/brief.json'), JSON.stringify(brief));
       const lines: unknown[] = [];
       const requests: SessionRequest[] = [];

@@ -81,7 +81,7 @@ export class Agents {
 /** Commits inside the stand-in, which starts git once where a fetch and a push start it a dozen times. */
 export function pushDirectly({ github }: Scene): SimulatedAgent['push'] {
   return async ({ branch }, { git }, { files }) => {
-    const repo = new URL(git.url).pathname.replace(/^\/|\.git$/g, '');
+    const repo = new URL(git?.url ?? '').pathname.replace(/^\/|\.git$/g, '');
     const from = (await github.branches({ repo }))[branch];
     return { from, to: await github.push({ repo, as: BOT, branch, files }) };
   };

@@ -15,7 +15,7 @@ export type StepState =
   | { state: 'ended'; record: StepRecord };
 
 export type Offer =
-  | { ok: true; model?: string; allowance?: { costUSD?: number; tokens?: number } }
+  | { ok: true; model?: string; cheapestModel?: string; allowance?: { costUSD?: number; tokens?: number } }
   | ({ ok: false; until?: number } & Why);
 
 export interface PoolView {

@@ -9,6 +9,7 @@ import { wantsReset } from './requests.ts';
 import { request, type Situation } from './situation.ts';
 import { awaitAction, busy, type Wait } from './stage-result.ts';
 import { isSteerable, stepKinds } from './step-kinds.ts';
+import { timeoutOf } from './step-limits.ts';
 import { starting } from './tasks.ts';
 
 type LiveStepState = Exclude<StepState, { state: 'ended' }>;
@@ -20,8 +21,8 @@ const podGracePeriod = 60_000;
 const lookAgainAfter = 5000;
 
 function deadlineOf({ observed }: Situation, step: Step): number {
-  const timeout = observed.pools.get(step.pool)?.spec.timeout;
-  return timeout ? Date.parse(step.startedAt) + milliseconds(timeout) : Number.POSITIVE_INFINITY;
+  const pool = observed.pools.get(step.pool)?.spec;
+  return pool ? Date.parse(step.startedAt) + milliseconds(timeoutOf(step.kind, pool)) : Number.POSITIVE_INFINITY;
 }
 
 function reasonToStop(situation: Situation, step: Step, stepState: LiveStepState): Why<StepFailure> | undefined {
@@ -45,7 +46,8 @@ function reasonToStop(situation: Situation, step: Step, stepState: LiveStepState
   }
 
   // Its NetworkPolicy has gone with it.
-  if (!observed.pools.has(step.pool)) return superseded('Its pool is gone.');
+  const pool = observed.pools.get(step.pool)?.spec;
+  if (!pool) return superseded('Its pool is gone.');
   if (stepState.state === 'absent' && !observed.repo) return superseded('Its WatchedRepo is gone.');
   if (stepState.state === 'absent' && observed.repo && hasMoved(situation.status, observed.repo.spec)) {
     return superseded('Its WatchedRepo names another repository now.');
@@ -55,11 +57,12 @@ function reasonToStop(situation: Situation, step: Step, stepState: LiveStepState
   if (stepState.state === 'pending' && problem && stepState.outdated) return superseded('Its pool was edited.');
   if (now < deadlineOf(situation, step)) return undefined;
   if (stepState.state === 'absent') return { reason: 'Interrupted', message: 'Its Job could not be created in time.' };
-  const timeout = observed.pools.get(step.pool)?.spec.timeout;
+  const timeout = timeoutOf(step.kind, pool);
+  const whose = timeout === pool.timeout ? "the pool's" : 'its';
   return (
     problem ?? {
       reason: 'TimedOut',
-      message: `Step ${step.number} did not end within the pool's timeout of ${timeout}.`,
+      message: `Step ${step.number} did not end within ${whose} timeout of ${timeout}.`,
     }
   );
 }

@@ -9,6 +9,7 @@ import type { StageSituation } from './situation.ts';
 import { busy, escalate, retryHint, type Wait, wait } from './stage-result.ts';
 import { recoveryOf, runOf, spentInRun, stepsOfRun } from './step-history.ts';
 import { stepKinds } from './step-kinds.ts';
+import { lightStep } from './step-limits.ts';
 
 /** Something for a step to do. It may take several attempts, each a step of its own. */
 export interface Task {
@@ -76,6 +77,10 @@ export function startTask(situation: StageSituation, task: Task, previous?: Step
     const number = (status.workspace?.number ?? 0) + 1;
     status.workspace = { number, claimName: claimName(situation.expedition, number) };
   }
+  const { isLight } = stepKinds[task.kind];
+  const model = (isLight && offer.cheapestModel) || offer.model;
+  // Half at most: a lost receipt is charged in full, and must leave enough for the step to resume.
+  const share = Math.min(budget / 2, isLight ? lightStep.allowanceUSD : budget);
   const number = (status.steps?.length ?? 0) + 1;
   const steering = situation.expedition.spec.steer?.length;
   const step: Step = {
@@ -86,12 +91,11 @@ export function startTask(situation: StageSituation, task: Task, previous?: Step
     workspace: status.workspace.number,
     attempt: (failed?.attempt ?? 0) + 1,
     pool: name,
-    // Half at most: a lost receipt is charged in full, and must leave enough for the step to resume.
-    allowanceUSD: callsModel ? roundCost(Math.min(budget - spent, budget / 2, offer.allowance?.costUSD ?? budget)) : 0,
+    allowanceUSD: callsModel ? roundCost(Math.min(budget - spent, share, offer.allowance?.costUSD ?? budget)) : 0,
     state: 'Starting',
     startedAt: timestamp(now),
     ...(offer.allowance?.tokens && { allowanceTokens: offer.allowance.tokens }),
-    ...(offer.model && { model: offer.model }),
+    ...(model && { model }),
     ...(task.startSha && { startSha: task.startSha }),
     ...(task.points && { points: task.points }),
     ...(steering && { steering }),
@@ -115,6 +119,9 @@ function awaitRetry({ status, now }: StageSituation, failed: Step, pool: PoolVie
       `What is left of its budget, ${dollars(failed.allowanceUSD)}, pays for no request.`,
     );
   }
+  // It has no conversation to resume, so it would spend the same again.
+  const startsAfresh = failed.reason === 'AllowanceSpent' && stepKinds[failed.kind].isLight;
+  if (startsAfresh) return failure('AllowanceSpent', sentence(failed.message ?? ''));
   if (recovery === 'resume') return undefined;
   const reason = failed.reason as Reason;
   const message = sentence(failed.message ?? reason);

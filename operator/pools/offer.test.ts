@@ -6,19 +6,36 @@ import { modelOffer } from './offer.ts';
 const wednesday = '2030-01-09T12:00:00Z';
 const [thursday, monday] = [Date.parse('2030-01-10'), Date.parse('2030-01-14')];
 
-function offer({ budget = {}, held = {}, at = wednesday, ...state }) {
+function offer({ budget = {}, held = {}, models = undefined, at = wednesday, ...state }) {
   const ledger = poolLedgerFormat.schema.parse({ version: 1, ...state });
   const reserved = () => ({ costUSD: 0, tokens: 0, ...held });
-  return modelOffer('default', aPool({ budget }).spec, ledger, reserved, Date.parse(at));
+  return modelOffer('default', aPool({ budget, ...(models && { models }) }).spec, ledger, reserved, Date.parse(at));
 }
 
 const resting = (until) => ({ until, reason: 'RateLimited' });
 const on = (day, costUSD, tokens = 0) => ({ [`2030-01-${day}`]: { costUSD, tokens } });
+const three = ['opus', 'haiku', 'sonnet'].map((name) => ({ name }));
 const stop = { reason: 'BadKey', message: 'No.', keys: '', until: '2030-01-10T00:00:00Z' };
 
 test.each([
   ['the first model', {}, { model: 'opus', allowance: { costUSD: 100 } }],
   ['the next while it rests', { cooldowns: { opus: resting('2030-01-10') } }, { model: 'sonnet' }],
+  ['the cheapest beside the first', { models: three }, { model: 'opus', cheapestModel: 'haiku' }],
+  [
+    'the cheapest that is awake',
+    { models: three, cooldowns: { haiku: resting('2030-01-10') } },
+    { cheapestModel: 'sonnet' },
+  ],
+  [
+    'the cheapest by a stated price',
+    { models: [...three, { name: 'opus', price: { input: 0, output: 0 } }] },
+    { model: 'opus', cheapestModel: 'opus#2' },
+  ],
+  [
+    'no model of unknown price as the cheapest',
+    { models: [{ name: 'own' }, { name: 'opus' }] },
+    { cheapestModel: 'opus' },
+  ],
   ['the first again on time', { cooldowns: { opus: resting(wednesday) } }, { model: 'opus' }],
   [
     'nothing until the earliest is back',

@@ -1,6 +1,6 @@
-import type { AgentPoolSpec } from '../api/agent-pool.ts';
+import type { AgentPoolSpec, PoolModel } from '../api/agent-pool.ts';
 import { timestamp } from '../api/duration.ts';
-import { labelledModels } from '../api/models.ts';
+import { labelledModels, priceOf } from '../api/models.ts';
 import type { Amount, PoolLedger } from '../api/state/pool.ts';
 import type { Offer } from '../pipeline/observed.ts';
 import { budgetsOf, describeSpend } from './budgets.ts';
@@ -25,8 +25,9 @@ export function modelOffer(
     const message = `AgentPool ${name} is stopped, because the provider said: ${ledger.stop.message}`;
     return { ok: false, reason: 'PoolNotReady', message, until: Date.parse(ledger.stop.until) };
   }
-  const models = labelledModels(spec.models).map(({ label }) => ({ label, until: coolingUntil(ledger, label, now) }));
-  const model = models.find(({ until }) => until === undefined)?.label;
+  const models = labelledModels(spec.models).map((each) => ({ ...each, until: coolingUntil(ledger, each.label, now) }));
+  const awake = models.filter(({ until }) => until === undefined);
+  const model = awake[0]?.label;
   if (!model) {
     const until = Math.min(...models.flatMap((each) => each.until ?? []));
     const message = `Every model of AgentPool ${name} is resting after a limit or a refusal. The first is back at ${timestamp(until)}.`;
@@ -52,5 +53,12 @@ export function modelOffer(
     const share = unit === 'tokens' ? Math.ceil(limit / (2 * spec.maxConcurrent)) : limit;
     allowance[unit] = Math.min(allowance[unit] ?? share, left);
   }
-  return { ok: true, model, allowance };
+  const [cheapest] = awake.toSorted((a, b) => costOfReading(a) - costOfReading(b));
+  return { ok: true, model, cheapestModel: cheapest?.label, allowance };
+}
+
+/** The cheapest model is for steps that read about ten times as much as they write. */
+function costOfReading(model: PoolModel): number {
+  const { input, output } = priceOf(model);
+  return 10 * input + output;
 }

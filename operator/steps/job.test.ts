@@ -47,6 +47,7 @@ test.each([
   ['FixReview', true],
   ['Review', false],
   ['ReviewCommand', false],
+  ['SortRemarks', false],
 ])('%s has the shared workspace: %s', (kind, shared) => {
   expect(podFor({}, kind).volumes.some((volume) => volume.persistentVolumeClaim)).toBe(shared);
 });
@@ -56,4 +57,11 @@ test('only the operator retries, and the deadline holds without it', () => {
     backoffLimit: 0,
     template: { spec: { restartPolicy: 'Never', activeDeadlineSeconds: 90 } },
   });
+});
+
+test.each([
+  ['1h', 600],
+  ['90s', 90],
+])('in a pool with a timeout of %s, sorting has %i seconds', (timeout, seconds) => {
+  expect(podFor({ timeout }, 'SortRemarks').activeDeadlineSeconds).toBe(seconds);
 });

@@ -8,6 +8,7 @@ import { claimName, labelValue } from '../api/names.ts';
 import { containers, podAnnotations } from '../api/step-pod.ts';
 import type { Container, Job, PodSpec, Volume } from '../lib/kube/objects.ts';
 import { stepKinds } from '../pipeline/step-kinds.ts';
+import { timeoutOf } from '../pipeline/step-limits.ts';
 import { childMetadata } from './children.ts';
 
 export interface AgentImage {
@@ -117,7 +118,7 @@ export function stepJob(expedition: Expedition, step: Step, pool: AgentPool, ima
     ...(placement as Partial<PodSpec>),
     restartPolicy: 'Never',
     // On the pod and not the Job, whose deadline would delete the pod and its receipt. It holds with the operator down.
-    activeDeadlineSeconds: Math.ceil(milliseconds(pool.spec.timeout) / 1000),
+    activeDeadlineSeconds: Math.ceil(milliseconds(timeoutOf(step.kind, pool.spec)) / 1000),
     automountServiceAccountToken: false,
     enableServiceLinks: false,
     securityContext: {

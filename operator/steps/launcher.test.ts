@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { anExpedition, aPool, aStep } from '../../dev/simulation/fixtures.ts';
+import { anExpedition, aPool, aRepo, aStep } from '../../dev/simulation/fixtures.ts';
 import { StepLauncher } from './launcher.ts';
 
 test.for([
@@ -29,4 +29,30 @@ test('releasing a workspace deletes its Jobs even if the cache has not seen them
   const expedition = { ...anExpedition(), status: { steps, workspace: { number: 2 } } };
   await new StepLauncher({ client, caches: { jobs: new Map() } }, {}, {}).releaseWorkspace(expedition, 'claim');
   expect(deleted).toEqual(['Job step-2', 'PersistentVolumeClaim claim']);
+});
+
+test('a step that sorts gets its points, and no issue, steering, git credential, MCP server or volume', async () => {
+  const created = {};
+  const client = {
+    get: async () => ({ metadata: {}, data: { ANTHROPIC_API_KEY: btoa('sk-dummy') } }),
+    create: async ({ kind }, object) => void Object.assign(created, { [kind]: object }),
+  };
+  const pool = aPool({ mcpServers: [{ name: 'docs', url: 'http://127.0.0.1:1' }], plugins: ['/opt/plugin'] });
+  pool.status = { observedGeneration: pool.metadata.generation, conditions: [{ type: 'Ready', status: 'True' }] };
+  const expedition = anExpedition({ prompt: 'The whole task', steer: ['A steering message'] });
+  const work = { expedition, repo: aRepo(), connection: { account: {} }, records: new Map(), context: ['Some mail'] };
+  const launcher = new StepLauncher({ client }, { reserve: async () => {} }, { image: {}, network: {} });
+  await launcher.start(work, aStep({ kind: 'SortRemarks', model: 'sonnet' }), pool);
+
+  expect(Object.keys(created).sort()).toEqual(['ConfigMap', 'Job', 'Secret']);
+  expect(Object.keys(JSON.parse(created.Secret.stringData['gateway.json']))).toEqual([
+    'version',
+    'models',
+    'allowance',
+    'network',
+  ]);
+  const { task, custom } = JSON.parse(created.ConfigMap.data['brief.json']);
+  expect(task.agent.prompt).toContain('Remarks to sort');
+  expect(task.agent.prompt).not.toMatch(/whole task|steering message|Some mail/);
+  expect(custom).toEqual({ skills: [], plugins: [], mcpServers: [] });
 });

@@ -52,11 +52,11 @@ export class StepLauncher {
   async start(work: Work, step: Step, pool: AgentPool): Promise<number> {
     requireReady(pool);
     const { expedition, repo, connection } = work;
-    const { isJudge, skill, usesApp } = stepKinds[step.kind];
+    const { isJudge, isLight, skill, usesApp } = stepKinds[step.kind];
     const [material, access, git] = await Promise.all([
       gatherMaterial(work, step),
       skill ? readPoolAccess(this.#cluster.client, pool, step.model) : undefined,
-      this.#gitAccess(connection.forge, step),
+      isLight ? undefined : this.#gitAccess(connection.forge, step),
     ]);
     await tellLeftOut(work, material);
     const models = access?.models ?? [];
@@ -73,9 +73,9 @@ export class StepLauncher {
       version: 1,
       models,
       allowance: { costUSD: step.allowanceUSD, tokens: step.allowanceTokens },
-      mcpServers: access?.mcpServers,
+      mcpServers: isLight ? undefined : access?.mcpServers,
       telemetry: access?.telemetry && { ...access.telemetry, runId: step.name },
-      git: {
+      git: git && {
         ...git.credential,
         pushBranch: isJudge ? undefined : expedition.status.branch,
         protectedBranches: [repo.status.defaultBranch, expedition.status.baseBranch].filter(
@@ -100,11 +100,12 @@ export class StepLauncher {
     ]);
     const job = await this.#create(jobs, stepJob(expedition, step, pool, this.#settings.image));
     if (job) this.#cluster.caches.jobs.assume(job);
-    return git.renewAt;
+    return git?.renewAt ?? Number.POSITIVE_INFINITY;
   }
 
   /** An App's token lasts an hour, and a step may last longer. Resolves to the time of the next renewal. */
   async renew(expedition: Expedition, step: Step, forge: Forge): Promise<number> {
+    if (stepKinds[step.kind].isLight) return Number.POSITIVE_INFINITY;
     const { client, clock } = this.#cluster;
     const { credential, renewAt } = await this.#gitAccess(forge, step);
     const secret = await client.get(secrets, refOf(expedition, step));
@@ -112,7 +113,7 @@ export class StepLauncher {
       gatewayConfigSchema,
       Buffer.from(secret?.data?.[gatewayConfigFile] ?? '', 'base64').toString(),
     );
-    if (secret && config && config.git.password !== credential.password) {
+    if (secret && config?.git && config.git.password !== credential.password) {
       const renewed = { ...config, git: { ...config.git, password: credential.password } };
       await client.update(secrets, { ...secret, stringData: { [gatewayConfigFile]: JSON.stringify(renewed) } });
       await this.#annotatePod(expedition, step, { [podAnnotations.renewedAt]: timestamp(clock.now()) });

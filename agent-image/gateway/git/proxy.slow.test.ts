@@ -100,6 +100,15 @@ it('takes a large push from a shallow clone, and explains the refusal of one', a
   expect(gateway.receipt()).toMatchObject({ pushes: [{ to }], refusedPushes: 1 });
 });
 
+it('serves no git to a step that has no repository', async () => {
+  const { forge, gateway, shell } = await setUp();
+  const asked = forge.seen.length;
+  gateway.configure({ git: undefined });
+  await expect(shell('git fetch')).rejects.toThrow('this step has no repository');
+  await expect(shell(push)).rejects.toThrow('this step has no repository');
+  expect(forge.seen).toHaveLength(asked);
+});
+
 it('refuses every other push in words that git shows', async () => {
   const { gateway, repository, shell, commit, refs } = await setUp();
   await shell(`${push}; git tag v1`);

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
+import type { GitAccess } from '../../protocol/gateway-config.ts';
 import { basicCredentials } from '../config.ts';
 import { type Exchange, mebibyte, pickHeaders, readBody } from '../exchange.ts';
 import { maskStream, redact } from '../redact.ts';
@@ -23,11 +24,11 @@ export async function advertiseRefs(exchange: Exchange): Promise<void> {
   if (service !== 'git-upload-pack' && service !== 'git-receive-pack') {
     throw new Refusal(403, "The gateway speaks only git's smart HTTP protocol.");
   }
-  if (service === 'git-receive-pack' && exchange.config.git.pushBranch === undefined) {
+  if (service === 'git-receive-pack' && repositoryOf(exchange).pushBranch === undefined) {
     exchange.tally.noteRefusedPush();
     throw new Refusal(403, byGateway(fetchOnly));
   }
-  const url = urlUnder(exchange.config.git.url, '/info/refs', `service=${service}`);
+  const url = urlUnder(repositoryOf(exchange).url, '/info/refs', `service=${service}`);
   const answer = await askForge(exchange, { method: 'GET', url, headers: {}, signal: exchange.hungUp });
   await relay(exchange, answer, `application/x-${service}-advertisement`);
 }
@@ -35,7 +36,7 @@ export async function advertiseRefs(exchange: Exchange): Promise<void> {
 export async function uploadPack(exchange: Exchange): Promise<void> {
   const answer = await askForge(exchange, {
     method: 'POST',
-    url: urlUnder(exchange.config.git.url, '/git-upload-pack'),
+    url: urlUnder(repositoryOf(exchange).url, '/git-upload-pack'),
     headers: { ...rpcHeaders('git-upload-pack'), ...pickHeaders(exchange.request.headers, /^content-encoding$/) },
     body: await exchange.readRequest(maxFetchRequestBytes),
     signal: exchange.hungUp,
@@ -51,7 +52,7 @@ export async function receivePack(exchange: Exchange): Promise<void> {
 }
 
 async function answerPush(exchange: Exchange, body: PushBody): Promise<Buffer> {
-  const { tally, config } = exchange;
+  const { tally } = exchange;
   const push = await body
     .readCommands()
     .then(parsePush)
@@ -72,7 +73,7 @@ async function answerPush(exchange: Exchange, body: PushBody): Promise<Buffer> {
   };
   const packFollows = await body.packFollows();
   // Nothing is awaited from here until the push is recorded, so that two pushes cannot both take the last place.
-  const verdict = checkPush(push, config.git, tally.settled.pushes.length);
+  const verdict = checkPush(push, repositoryOf(exchange), tally.settled.pushes.length);
   if ('reason' in verdict) return refuse(verdict.reason);
   if (!packFollows) return refuse('nothing but a pack may follow the command');
 
@@ -95,10 +96,15 @@ async function answerPush(exchange: Exchange, body: PushBody): Promise<Buffer> {
 
 /** Goes on if the agent hangs up after sending it all, to learn what became of the push. */
 async function sendPush(exchange: Exchange, body: AsyncIterable<Buffer>): Promise<Buffer> {
-  const url = urlUnder(exchange.config.git.url, '/git-receive-pack');
+  const url = urlUnder(repositoryOf(exchange).url, '/git-receive-pack');
   const headers = rpcHeaders('git-receive-pack');
   const answer = await askForge(exchange, { method: 'POST', url, headers, body, signal: exchange.stopping });
   return readBody(answer, maxPushAnswerBytes);
+}
+
+function repositoryOf({ config }: Exchange): GitAccess {
+  if (!config.git) throw new Refusal(403, byGateway('this step has no repository'));
+  return config.git;
 }
 
 const byGateway = (reason: string) => `refused by the gateway: ${reason}`;
@@ -122,8 +128,8 @@ class ForgeRefusal extends Refusal {
 }
 
 async function askForge(exchange: Exchange, request: UpstreamRequest): Promise<IncomingMessage> {
-  const { git, network } = exchange.config;
-  const answer = await exchange.upstream.send(network, {
+  const git = repositoryOf(exchange);
+  const answer = await exchange.upstream.send(exchange.config.network, {
     ...request,
     headers: {
       ...request.headers,

@@ -1,4 +1,4 @@
-import type { GatewayConfig } from '../../protocol/gateway-config.ts';
+import type { GitAccess } from '../../protocol/gateway-config.ts';
 import { maxPushes } from '../../protocol/receipt.ts';
 import { Refusal } from '../refusal.ts';
 import type { Push } from '../tally.ts';
@@ -43,7 +43,7 @@ export function parsePush(payloads: Buffer[]): PushRequest {
 /** The push's one update, or why it is refused. */
 export function checkPush(
   { updates, capabilities }: PushRequest,
-  { pushBranch, protectedBranches }: GatewayConfig['git'],
+  { pushBranch, protectedBranches }: GitAccess,
   pushesSoFar: number,
 ): { update: Update } | { reason: string } {
   const [update] = updates;

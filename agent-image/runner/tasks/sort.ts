@@ -46,7 +46,7 @@ export async function sort(context: StepContext, { agent, pointIds }: TaskOf<'so
 }
 
 /** A point that was left out, or sorted in two ways, is in doubt. */
-export function verdictOn(pointId: string, answer: Sorting): Sorting[number] {
+function verdictOn(pointId: string, answer: Sorting): Sorting[number] {
   const given = answer.filter((entry) => entry.pointId === pointId);
   const [asks = 'unsure', other] = new Set(given.map((entry) => entry.asks));
   return { pointId, asks: other ? 'unsure' : asks, wait: given.some((entry) => entry.wait) };

@@ -20,7 +20,7 @@ export const faultSchema = z.strictObject({
   inStream: z.boolean().optional(),
 });
 
-const recordSchema = z.object({
+export const recordSchema = z.object({
   at: z.iso.datetime(),
   endpoint: z.enum(['messages', 'count_tokens']),
   /** 0 while a stalled request has had no answer. */
@@ -36,6 +36,8 @@ const recordSchema = z.object({
   prompt: z.string(),
   /** The system prompt and Claude Code's reminders, which hold CLAUDE.md. */
   system: z.string(),
+  /** The names of the tools that it offers. */
+  tools: z.array(z.string()).optional(),
   /** The current step's tool results so far. */
   toolResults: z.array(z.object({ text: z.string(), isError: z.boolean() })),
   /** The usage that the response stated. */

@@ -176,6 +176,7 @@ function describe(request: ModelRequest): Partial<RequestRecord> {
     skill: step.skill,
     prompt: saidIn(step.entries).join('\n'),
     system: [textOf(request.system), ...reminders].join('\n'),
+    tools: request.tools?.map(({ name }) => name) ?? [],
     toolResults: step.entries
       .filter((entry) => entry.kind === 'result')
       .map(({ text, isError }) => ({ text, isError })),

@@ -34,6 +34,7 @@ test.each([
   ['Update', { type: 'update', agent: { skill: 'resolve-conflicts' } }],
   ['Review', { type: 'review', agent: { skill: 'review' }, commit: startSha }],
   ['ReviewCommand', { type: 'command', command: 'lint', commit: startSha }],
+  ['SortRemarks', { type: 'sort', agent: { skill: 'sort-remarks', maxTurns: 3 }, pointIds: ['2.1'] }],
   ['Salvage', { type: 'salvage' }],
 ])('%s has its task', (kind, task) => {
   expect(brief({ kind })).toMatchObject({ branch: 'expedition/42', commands: { verify: 'npm test' }, task });

@@ -76,7 +76,13 @@ function taskOf(ingredients: Ingredients): Task {
   }
 }
 
-function customOf({ skills = [], instructions, plugins = [], mcpServers = [], lang }: AgentPoolSpec): Brief['custom'] {
+function customOf({
+  skills = [],
+  instructions,
+  plugins = [],
+  mcpServers = [],
+  lang,
+}: Partial<AgentPoolSpec>): Brief['custom'] {
   return {
     skills: skills.map(({ name }) => name),
     instructions,
@@ -108,6 +114,7 @@ export function composeBrief(ingredients: Ingredients): Brief {
     verifyRetries,
     silenceMs: milliseconds(pool.silenceTimeout),
     task: taskOf(ingredients),
-    custom: customOf(pool),
+    // A pool may still replace the skill of a light step.
+    custom: customOf(stepKinds[step.kind].isLight ? { skills: pool.skills } : pool),
   };
 }

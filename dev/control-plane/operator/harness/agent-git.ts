@@ -18,10 +18,11 @@ export interface Edit {
  */
 export async function pushEdit(
   { branch, baseBranch, author, task, step }: Brief,
-  { git: { url, username, password, pushBranch }, network: { caBundle } }: GatewayConfig,
+  { git: access, network: { caBundle } }: GatewayConfig,
   { files, force }: Edit,
 ): Promise<Receipt['pushes'][number] | undefined> {
-  if (pushBranch !== branch) throw new Error(`The Secret of ${step} does not allow a push to ${branch}.`);
+  if (access?.pushBranch !== branch) throw new Error(`The Secret of ${step} does not allow a push to ${branch}.`);
+  const { url, username, password } = access;
   const directory = await mkdtemp(join(tmpdir(), 'simulated-agent-'));
   const caFile = join(directory, '.git', 'ca.pem');
   const settings = [
