@@ -40,11 +40,16 @@ export interface Forge {
    */
   updateBranch?(number: number, expectedHead: string): Promise<void>;
 
-  /** The latest result of each check run and commit status. */
+  /** The latest result of each job, check run and commit status, and of each workflow run that its jobs do not tell. */
   checks(sha: string): Promise<Check[]>;
   branchRules(branch: string): Promise<BranchRules>;
-  /** The end of a failed check's log, or its summary where the forge has no log. At most 256 KiB. */
+  /**
+   * A failed check's log, or its summary where the forge has no log. Of one over 8 MiB, the start and the end, around a
+   * line that says how much is left out.
+   */
   checkLog(check: Check): Promise<string>;
+  /** Runs the failed jobs of one `Check.attempt` again. Does nothing if that has been done. Absent where the API cannot. */
+  rerun?(attempt: string): Promise<void>;
   setCommitStatus(sha: string, status: CommitStatus): Promise<void>;
 
   /** All that has been said on the pull request, by anyone. */
@@ -142,7 +147,13 @@ export interface Check {
   /** Where the name also says what set the check off: the part that is the same on every branch. */
   job?: string;
   /** `inconclusive`: over without a verdict on the code, such as cancelled or waiting for a person. */
-  state: 'pending' | 'passed' | 'failed' | 'inconclusive';
+  state: 'pending' | 'passed' | 'failed' | 'inconclusive' | 'skipped';
+  /** The workflow or pipeline that it is part of. A check of this very name stands for the run as a whole. */
+  workflow?: string;
+  /** Something other than a new commit set it off, such as a person or a review. */
+  occasional?: boolean;
+  /** On a failed check that `rerun` can run again. Opaque, and another for the result of that. */
+  attempt?: string;
   /** The app that reported it, where the forge says. */
   source?: string;
   url?: string;
@@ -150,6 +161,8 @@ export interface Check {
 
 export interface BranchRules {
   requiredChecks: RequiredCheck[];
+  /** Why a required check may have run without `checks` showing it, in a sentence. */
+  blindSpot?: string;
 }
 
 export interface RequiredCheck {

@@ -235,16 +235,15 @@ function checkContract(start: Start, lacks: Lacks): void {
     expect(await states(await push(BRANCH, { 'a.txt': 'b' }))).toEqual([]);
   });
 
-  test('gives the end of a long log, or else a description and a link', async () => {
+  test('gives a long log whole, or else a description and a link', async () => {
     const { forge, push, setCheck, differences } = await start();
     const sha = await push(BRANCH, { 'a.txt': 'a' });
     // Actions cuts a line at 64 KB.
-    await setCheck(sha, 'test', 'failed', `${`${'語'.repeat(20_000)}\n`.repeat(10)}the error`);
+    const written = `the error\n${`${'語'.repeat(20_000)}\n`.repeat(10)}the summary`;
+    await setCheck(sha, 'test', 'failed', written);
     const [log = ''] = await Promise.all((await forge.checks(sha)).map((check) => forge.checkLog(check)));
     if (lacks.jobLogs) return expect(log).toMatch(/^.+\nhttp\S+$/);
-    expect(differences?.stampsLogLines ? log.replace(LOG_STAMP, '') : log).toMatch(/^(語+\n)+the error\n?$/);
-    expect(Buffer.byteLength(log)).toBeGreaterThan(255 * 1024);
-    expect(Buffer.byteLength(log)).toBeLessThanOrEqual(256 * 1024);
+    expect((differences?.stampsLogLines ? log.replace(LOG_STAMP, '') : log).trimEnd() === written).toBe(true);
   });
 
   test("reads a branch's required checks without being an administrator", async () => {

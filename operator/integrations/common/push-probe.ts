@@ -32,7 +32,7 @@ async function acceptsPush(
   const { status, headers } = await fetch(`${url}/info/refs?service=git-receive-pack`, {
     headers: { authorization: `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}` },
     bucket: 'git',
-    tailBytes: 0,
+    keepBytes: 0,
   });
   if ([401, 403, 404].includes(status)) return false;
   if (status === 200 && headers.get('content-type')?.startsWith('application/x-git-receive-pack')) return true;

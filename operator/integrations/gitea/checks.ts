@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { path } from '../../lib/http/rest-client.ts';
 import { isServiceError, ServiceError } from '../../lib/http/service-error.ts';
-import { clip, tailBytes } from '../../lib/text/clip.ts';
+import { clip } from '../../lib/text/clip.ts';
 import type { Check, Forge } from '../../ports/forge.ts';
+import { MAX_LOG_BYTES } from '../common/logs.ts';
 import { type ForgejoApi, listOf } from './api.ts';
 import { JOB_LINK, JobLogs } from './job-logs.ts';
 
-const MAX_LOG_BYTES = 256 * 1024;
 const MAX_DESCRIPTION = 255;
 /** Actions ends a status's name with the event: "CI / test (push)" on a base branch, "CI / test (pull_request)" on ours. */
 const EVENT = / \([a-z_]+\)$/;
@@ -60,12 +60,11 @@ export function checkMethods(api: ForgejoApi): Pick<Forge, 'checks' | 'checkLog'
       if (!status) throw new ServiceError('NotFound', `There is no status ${name} on ${sha}`);
       const summary = [status.description, url].filter(Boolean).join('\n');
       try {
-        // A few bytes more, so that a character cut in two is not among those kept.
-        return tailBytes((await jobLogs.tail(sha, status, MAX_LOG_BYTES + 4)) ?? summary, MAX_LOG_BYTES);
+        return (await jobLogs.read(sha, status, MAX_LOG_BYTES)) ?? summary;
       } catch (error) {
         // Logs expire, and Actions can be switched off.
         if (!isServiceError(error, 'NotFound', 'Forbidden')) throw error;
-        return tailBytes(`${summary}\n\nThe job's log could not be read. ${error.message}`, MAX_LOG_BYTES);
+        return `${summary}\n\nThe job's log could not be read. ${error.message}`;
       }
     },
 

@@ -32,7 +32,7 @@ export class JobLogs {
   }
 
   /** Undefined for a status of another CI, or a server with no such API. Rejects with `NotFound` for a job that is lost. */
-  async tail(sha: string, status: JobStatus, bytes: number): Promise<string | undefined> {
+  async read(sha: string, status: JobStatus, bytes: number): Promise<string | undefined> {
     const api = this.#api;
     const [link, run, position] = JOB_LINK.exec(status.target_url) ?? [];
     const { product, jobLogs, pageCap: cap } = await api.server();
@@ -46,7 +46,7 @@ export class JobLogs {
             .toSorted((a, b) => a.id - b.id)
             .find(({ name }, index) => index === Number(position) && status.context.includes(name));
     if (!job) throw new ServiceError('NotFound', `Run ${run} has no such job`);
-    return api.tail(`${api.repo}/actions/jobs/${job.id}/logs`, bytes);
+    return api.text(`${api.repo}/actions/jobs/${job.id}/logs`, bytes);
   }
 
   async #runId(sha: string, runNumber: number): Promise<number> {

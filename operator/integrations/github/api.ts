@@ -18,7 +18,7 @@ type Endpoint<P> = Pick<Octokit['request'], 'defaults' | 'endpoint'> &
 /** An endpoint's parameters, less the repository and less the index signature that would let a misspelt one pass. */
 type Params<P> = NoInfer<{ [K in keyof P as K extends 'owner' | 'repo' ? never : string extends K ? never : K]: P[K] }>;
 
-type Handling = Pick<ServiceRequest, 'write' | 'bucket' | 'tailBytes'>;
+type Handling = Pick<ServiceRequest, 'write' | 'bucket' | 'keepBytes'>;
 
 export const MAX_TITLE = 256;
 export const OLDEST_FIRST = { sort: 'created', direction: 'asc' } as const;

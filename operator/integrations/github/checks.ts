@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { isServiceError, ServiceError } from '../../lib/http/service-error.ts';
-import { clip, tailBytes } from '../../lib/text/clip.ts';
+import { clip } from '../../lib/text/clip.ts';
 import type { Check, Forge } from '../../ports/forge.ts';
+import { MAX_LOG_BYTES } from '../common/logs.ts';
 import type { GitHubApi } from './api.ts';
 
-const MAX_LOG_BYTES = 256 * 1024;
 const MAX_DESCRIPTION = 140;
 
 const runReply = z.object({
@@ -52,7 +52,7 @@ export function checkMethods(api: GitHubApi): Pick<Forge, 'checks' | 'checkLog' 
 
   async function jobLog(job_id: number): Promise<string> {
     try {
-      const handling = { tailBytes: MAX_LOG_BYTES };
+      const handling = { keepBytes: MAX_LOG_BYTES };
       return await api.call(api.rest.actions.downloadJobLogsForWorkflowRun, { job_id }, logReply, handling);
     } catch (error) {
       // Logs expire, need a permission of their own, and do not exist for a check run that a workflow step created.
@@ -82,7 +82,7 @@ export function checkMethods(api: GitHubApi): Pick<Forge, 'checks' | 'checkLog' 
       ];
     },
 
-    checkLog: async (check) => tailBytes(await log(check), MAX_LOG_BYTES),
+    checkLog: log,
 
     setCommitStatus(sha, { name, state, description }) {
       // GitHub refuses a description with a four-byte character, such as an emoji.

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { path, type RestClient } from '../../lib/http/rest-client.ts';
 import { isServiceError } from '../../lib/http/service-error.ts';
-import { clip, tailBytes } from '../../lib/text/clip.ts';
+import { clip } from '../../lib/text/clip.ts';
 import type { Check, Forge } from '../../ports/forge.ts';
+import { MAX_LOG_BYTES } from '../common/logs.ts';
 import type { GitLabApi } from './api.ts';
 import { type Pipeline, pipelineReply, pipelinesOf } from './pipelines.ts';
 
-const MAX_LOG_BYTES = 256 * 1024;
 const MAX_DESCRIPTION = 255;
 const MOVING = ['waiting_for_resource', 'preparing', 'waiting_for_callback', 'pending', 'running', 'scheduled'];
 const STATUS_STATES = { pending: 'pending', success: 'success', failure: 'failed', error: 'failed' };
@@ -45,16 +45,13 @@ export function checkMethods(api: GitLabApi): Pick<Forge, 'checks' | 'checkLog' 
     async checkLog(check) {
       const project = await api.project();
       const [kind, id = '', sha = ''] = check.id.split(':');
-      if (kind === 'job') {
-        // A few bytes more, so that the cut can move to the start of a character.
-        return tailBytes(await project.tail(path`/jobs/${id}/trace`, MAX_LOG_BYTES + 4), MAX_LOG_BYTES);
-      }
+      if (kind === 'job') return project.text(path`/jobs/${id}/trace`, MAX_LOG_BYTES);
       if (kind === 'pipeline') {
         const { yaml_errors } = await project.get(
           path`/pipelines/${id}`,
           z.object({ yaml_errors: z.string().nullish() }),
         );
-        return tailBytes(yaml_errors ?? `The pipeline has no jobs. See ${check.url}`, MAX_LOG_BYTES);
+        return yaml_errors ?? `The pipeline has no jobs. See ${check.url}`;
       }
       if (kind === 'bridge') return `The downstream pipeline did not pass. See ${check.url}`;
       const status = (await statusesOf(project, sha)).find((it) => String(it.id) === id);

@@ -20,7 +20,7 @@ export function webhookChannel({ http }: Outlet, url: string, secret: string): C
   return {
     /** Any answer will do: few receivers take anything but a POST. */
     async check() {
-      await fetch(url, { method: 'HEAD', write: false, tailBytes: 0 });
+      await fetch(url, { method: 'HEAD', write: false, keepBytes: 0 });
     },
     async send({ id, at, message }) {
       const body = JSON.stringify({ type: message.events[0], timestamp: at, data: message });
@@ -32,7 +32,7 @@ export function webhookChannel({ http }: Outlet, url: string, secret: string): C
         'webhook-timestamp': timestamp,
         'webhook-signature': signature(secret, id, timestamp, body),
       };
-      const { ok, status } = await fetch(url, { method: 'POST', headers, body, tailBytes: 0 });
+      const { ok, status } = await fetch(url, { method: 'POST', headers, body, keepBytes: 0 });
       if (!ok) throw new StatusError(status, `${new URL(url).host} answered HTTP ${status}`);
       return id;
     },

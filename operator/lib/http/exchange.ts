@@ -1,3 +1,4 @@
+import { bothEnds } from './both-ends.ts';
 import { RedirectError, ServiceError } from './service-error.ts';
 
 export interface Exchange {
@@ -7,8 +8,8 @@ export interface Exchange {
   body?: string;
   timeoutMs: number;
   maxBodyBytes: number;
-  /** Keep the end of a longer body instead of failing. */
-  keepTail: boolean;
+  /** Keep both ends of a longer body instead of failing. */
+  keepEnds: boolean;
 }
 
 export interface Reply {
@@ -61,22 +62,22 @@ async function follow(request: Exchange, signal: AbortSignal): Promise<Reply> {
   throw new ServiceError('Unavailable', `${request.url.host} redirected more than ${MAX_REDIRECTS} times`);
 }
 
-async function readBody(response: Response, { url, maxBodyBytes, keepTail }: Exchange): Promise<Buffer> {
-  if (keepTail && maxBodyBytes === 0) {
+async function readBody(response: Response, { url, maxBodyBytes, keepEnds }: Exchange): Promise<Buffer> {
+  if (keepEnds && maxBodyBytes === 0) {
     await response.body?.cancel();
     return Buffer.alloc(0);
   }
+  if (keepEnds) return bothEnds(response.body ?? [], maxBodyBytes);
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of response.body ?? []) {
     chunks.push(chunk);
     size += chunk.length;
-    if (size > maxBodyBytes && !keepTail) {
+    if (size > maxBodyBytes) {
       throw new ServiceError('Unavailable', `${url.host} sent a reply of more than ${maxBodyBytes} bytes`);
     }
-    while (chunks[0] && size - chunks[0].length >= maxBodyBytes) size -= chunks.shift()?.length ?? 0;
   }
-  return Buffer.concat(chunks).subarray(-maxBodyBytes);
+  return Buffer.concat(chunks);
 }
 
 /** Only the code, because the text of a fetch error can quote a header or a signed URL. */

@@ -55,12 +55,12 @@ test('gives up on a body that never ends, and on a closed port', async () => {
   await expect(as('two')(url)).rejects.toMatchObject({ kind: 'Unavailable' });
 });
 
-test('refuses an oversized body, unless asked for its tail', async () => {
+test('refuses an oversized body, unless asked for its ends', async () => {
   const { url, fetch } = await start((_, response) => response.end(`${'x'.repeat(500_000)}end`), {
     maxBodyBytes: 1000,
   });
   await expect(fetch(url)).rejects.toThrow(/more than 1000 bytes/);
-  expect(await (await fetch(url, { tailBytes: 5 })).text()).toBe('xxend');
+  expect(await (await fetch(url, { keepBytes: 74 })).text()).toBe('xxxxx\n[499993 bytes are left out here]\nxxend');
 });
 
 test('keeps credentials and writes from other origins', async () => {

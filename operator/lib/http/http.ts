@@ -55,8 +55,8 @@ export interface ServiceRequest {
   write?: boolean;
   /** Which of the credential's quotas this draws on. Default "core". */
   bucket?: string;
-  /** Keep only this many bytes from the end of the reply, however long it is. With 0, it is not read. */
-  tailBytes?: number;
+  /** Of a longer reply keep only this many bytes, from its start and its end. With 0, it is not read. */
+  keepBytes?: number;
 }
 
 /**
@@ -107,7 +107,7 @@ function serviceFetch(service: Service, state: CredentialState, options: HttpOpt
 
   async function send(url: URL, method: string, bucket: string, request: ServiceRequest): Promise<Response> {
     const headers = headersOf(request);
-    const cacheable = method === 'GET' && request.tailBytes === undefined;
+    const cacheable = method === 'GET' && request.keepBytes === undefined;
     const cacheKey = `${headers.get('accept')} ${url}`;
     const cached = cacheable ? state.cache.get(cacheKey) : undefined;
     if (cached) headers.set('if-none-match', cached.etag);
@@ -133,8 +133,8 @@ function serviceFetch(service: Service, state: CredentialState, options: HttpOpt
       headers,
       body: request.body,
       timeoutMs: options.timeoutMs ?? 30_000,
-      maxBodyBytes: request.tailBytes ?? options.maxBodyBytes ?? 16 * MIB,
-      keepTail: request.tailBytes !== undefined,
+      maxBodyBytes: request.keepBytes ?? options.maxBodyBytes ?? 16 * MIB,
+      keepEnds: request.keepBytes !== undefined,
     }).catch((error: unknown) => {
       record();
       throw error;

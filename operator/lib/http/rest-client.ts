@@ -115,16 +115,16 @@ export class RestClient {
     await this.request(method, path, { body });
   }
 
-  /** The last `bytes` of a plain-text reply, such as a log. */
-  async tail(path: string, bytes: number): Promise<string> {
-    return (await this.request('GET', path, { tailBytes: bytes })).text();
+  /** A plain-text reply, such as a log. Of a longer one than `bytes`, its start and its end. */
+  async text(path: string, bytes: number): Promise<string> {
+    return (await this.request('GET', path, { keepBytes: bytes })).text();
   }
 
   /** For a caller that needs the status or the headers. Rejects with a `StatusError` unless the status is 2xx. */
   async request(
     method: 'GET' | WriteMethod,
     path: string,
-    { query = {}, body, tailBytes }: { query?: Query; body?: unknown; tailBytes?: number } = {},
+    { query = {}, body, keepBytes }: { query?: Query; body?: unknown; keepBytes?: number } = {},
   ): Promise<Response> {
     const { apiUrl, token, headers, explain } = this.#options;
     const url = new URL(`${apiUrl.replace(/\/+$/, '')}${path}`);
@@ -134,13 +134,13 @@ export class RestClient {
     const response = await this.#fetch(url, {
       method,
       headers: {
-        accept: tailBytes === undefined ? 'application/json' : '*/*',
+        accept: keepBytes === undefined ? 'application/json' : '*/*',
         'user-agent': 'expedition-operator',
         ...(body !== undefined && { 'content-type': 'application/json' }),
         ...headers,
       },
       body: body === undefined ? undefined : JSON.stringify(body),
-      tailBytes,
+      keepBytes,
     });
     if (response.ok) return response;
     const reason = quoteService(explain(await response.json().catch(() => undefined)) ?? '', token);
