@@ -792,6 +792,13 @@ spec:
                     remarks:
                       description: What has been made of the things that people said.
                       type: object
+                    telling:
+                      description: What people are still to be told.
+                      type: object
+                      properties:
+                        endUntold:
+                          description: It has ended without success, and the forge does not say so yet.
+                          type: boolean
                     landing:
                       description: Updates from the base branch.
                       type: object

@@ -2,7 +2,7 @@ import { createElement } from 'react';
 import { renderToStaticMarkup } from 'react-dom/server';
 import { describe, expect, test } from 'vitest';
 import { aPool, aRepo } from '../../dev/simulation/fixtures.ts';
-import { retryHint } from '../../operator/pipeline/stage-result.ts';
+import { approveHint, retryHint, steerHint } from '../../operator/pipeline/stage-result.ts';
 import { frame } from '../server/http/messages.ts';
 import { applyEvent } from './api/fleet-state.ts';
 import { takeEvents } from './api/frames.ts';
@@ -237,6 +237,8 @@ describe('text', () => {
     const message =
       'An earlier commit was denied. Approve https://a/1, or set the annotation expedition.dev/approve=abc';
     expect(messageFor({ message })).toBe('An earlier commit was denied. It waits for approval.');
+    expect(messageFor({ message: `Approve https://a/1, or ${approveHint('abc')}.` })).toBe('It waits for approval.');
+    expect(messageFor({ message: `Push, or ${steerHint} and ${retryHint}.` })).toBe('Push, or steer and retry.');
   });
 
   test('has short figures and plain labels', () => {

@@ -241,6 +241,7 @@ names:
     - BaseBranchRed
     - BaseChanged
     - BranchProtected
+    - BranchTakenOver
     - BudgetExhausted
     - Cancelled
     - ChannelReady
@@ -936,6 +937,8 @@ resources:
     status.internal: {type: object}
     status.internal.checks: {type: object}
     status.internal.remarks: {type: object}
+    status.internal.telling: {type: object}
+    status.internal.telling.endUntold: {type: boolean}
     status.internal.landing: {type: object}
     status.internal.landing.same: {type: array}
     status.internal.landing.same.[]: {type: string, maxLength: 64}

@@ -3,6 +3,7 @@ import { commitSha, conditions, observedGeneration, time } from './fields.ts';
 import { checksState } from './internal/checks.ts';
 import { landingState } from './internal/landing.ts';
 import { remarksState } from './internal/remarks.ts';
+import { tellingState } from './internal/telling.ts';
 import { missionNames, stageNames } from './missions.ts';
 
 export const maxSteps = 200;
@@ -185,6 +186,7 @@ export const expeditionStatus = z.object({
     .object({
       checks: checksState.optional().describe('What CI has run so far.'),
       remarks: remarksState.optional().describe('What has been made of the things that people said.'),
+      telling: tellingState.optional().describe('What people are still to be told.'),
       landing: landingState.optional().describe('Updates from the base branch.'),
     })
     .optional()

@@ -145,6 +145,10 @@ const stages = {
     `Grant write access to issues and ${retry}, or set \`tracker.readOnly\`.`,
   ],
   RivalPullRequest: ['Someone else has an open pull request for the issue.', `If that is closed, ${retry}.`],
+  BranchTakenOver: [
+    'A person has pushed to the branch since the last run, or opened a pull request from it. Nothing more is pushed.',
+    `Adopt their pull request with a new Expedition, or rename the branch and ${retry}.`,
+  ],
   AwaitingDependency: [
     'An Expedition in `dependsOn` has not succeeded. Stalled: it has ended otherwise, or does not exist.',
     'Retry it, or edit `dependsOn`.',
@@ -271,6 +275,22 @@ export type StepFailure = keyof typeof stepFailures | PodProblem | 'Suspended' |
 
 export const isPodProblem = (reason: string | undefined): reason is PodProblem =>
   reason !== undefined && reason in podProblems;
+
+export const isStepFailure = (reason: Reason): boolean => reason in stepFailures;
+
+const setupWaits: Reason[] = [
+  'RepoNotFound',
+  'RepoNotReady',
+  'RepoChanged',
+  'PoolNotFound',
+  'PoolNotReady',
+  'PoolSuspended',
+  'Restored',
+];
+
+/** Only someone with access to the cluster can mend it, and its message may name Secrets, images and nodes. */
+export const isAboutSetup = (reason: Reason): boolean =>
+  reason in pools || reason in podProblems || setupWaits.includes(reason);
 
 /** A reason with the words that go with it this time. */
 export interface Why<R extends Reason = Reason> {

@@ -18,6 +18,8 @@ export type ForgeAction =
   | { type: 'openPullRequest'; branch: string; baseBranch: string; title: string; body: string }
   | { type: 'closePullRequest'; number: number }
   | { type: 'setPullRequestBody'; number: number; body: string }
+  /** For when the pull request has not been read. */
+  | { type: 'setStatusSection'; number: number; section: string }
   | { type: 'comment'; number: number; threadId?: string; body: string }
   | { type: 'setCommitStatus'; sha: string; status: CommitStatus }
   | { type: 'requestReviews'; number: number; reviewers: string[] }

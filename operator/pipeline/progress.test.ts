@@ -28,7 +28,7 @@ test('a lost reply does not make a second comment', async () => {
 test('a stall is told, and taken back', async () => {
   const world = await opened();
   await world.after('3m');
-  expect(said(world)).toEqual([expect.stringContaining('is stalled, and may need a person (NoChecks)')]);
+  expect(said(world)).toEqual([expect.stringContaining('**Stalled (NoChecks).** No check reported')]);
   await passCI(world);
   expect(said(world)).toEqual([expect.stringContaining('is working on this')]);
 });
@@ -39,8 +39,9 @@ test.each([
 ])("the agent's reason is quoted inertly, and the cluster's details not at all: %s", async (cause, text) => {
   const world = await implementing();
   await world.finish(failed(cause, { message: 'Ask @ann' }));
-  expect(said(world)).toEqual([expect.stringContaining(text)]);
-  expect(said(world)[0]).not.toContain('@ann');
+  expect(said(world)[0]).toContain(text);
+  expect(said(world).join()).not.toContain(cause === 'SetupFailed' ? 'Ask' : 'annotation');
+  expect(said(world).join()).not.toContain('@ann');
 });
 
 test('an issue that may not be commented on holds nothing up', async () => {

@@ -32,6 +32,8 @@ export interface Facts {
   milestone: { query: { name: string }; answer: undefined };
   pushes: { query: Push[]; answer: (Comparison | undefined)[] };
   branch: { query: { name: string }; answer: Branch | undefined };
+  /** Our branch as an earlier attempt left it, or as a person has changed it since. */
+  leftBranch: { query: { name: string }; answer: { sha?: string; pullRequests: PullRequestSummary[] } };
   diff: { query: Range; answer: Comparison | undefined };
   branchPaths: { query: Range; answer: ChangedPaths };
   openPullRequests: { query: true; answer: OpenPullRequest[] };

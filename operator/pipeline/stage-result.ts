@@ -1,5 +1,6 @@
 import { timestamp } from '../api/duration.ts';
 import type { Phase } from '../api/expedition-status.ts';
+import { annotations } from '../api/group.ts';
 import type { Reason, Why } from '../api/reasons.ts';
 import type { Fault, Reading } from './reading.ts';
 
@@ -60,7 +61,13 @@ export const end = (phase: End['phase'], reason: Reason, message: string): End =
   message,
 });
 
-export const retryHint = 'set the annotation expedition.dev/retry';
+/** A message is read in the cluster and on the forge. This adds the cluster's way of doing a thing, which the forge is not shown. */
+export const orInCluster = (how: string): string => ` (or ${how})`;
+
+export const retryHint = `comment /expedition retry${orInCluster(`set the annotation ${annotations.retry}`)}`;
+export const steerHint = `comment /expedition steer${orInCluster('append to spec.steer')}`;
+export const approveHint = (sha: string): string =>
+  `comment /expedition approve ${sha}${orInCluster(`set the annotation ${annotations.approve}=${sha}`)}`;
 
 const forgeGracePeriod = 10 * 60_000;
 

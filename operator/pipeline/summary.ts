@@ -47,6 +47,8 @@ export function summarize(situation: Situation, halt: Halt): number | undefined 
 function summarizeEnd(situation: Situation, halt: End): void {
   situation.status.finishedAt = timestamp(situation.now);
   delete situation.status.waitingSince;
+  if (halt.phase !== 'Succeeded')
+    situation.status.internal = { ...situation.status.internal, telling: { endUntold: true } };
   setCondition(situation, 'Succeeded', halt.phase === 'Succeeded' ? 'True' : 'False', halt);
   setCondition(situation, 'Finished', 'True', halt);
   // Stalled is how kstatus, and with it Flux and Helm, learn of a failure.

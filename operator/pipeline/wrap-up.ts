@@ -3,7 +3,7 @@ import type { ExpeditionStatus } from '../api/expedition-status.ts';
 import { hasMoved } from './guards.ts';
 import { closeIssueOnceUnblocked } from './issue-closing.ts';
 import { leaveQueueIfHeld } from './merge-queue.ts';
-import { reportProgress } from './progress.ts';
+import { tellEnd } from './progress.ts';
 import { checkForRepeats } from './repeats.ts';
 import { poolNames } from './routing.ts';
 import { type Progress, publish, publishIfAllowed, request, type Situation } from './situation.ts';
@@ -45,9 +45,10 @@ function recordEnd(situation: Situation, finishedAt: number): boolean {
     if (repo.spec.suspend && status.issue.claimAsked) return false;
     if (!repo.spec.suspend) {
       closeIssueOnceUnblocked(situation, status.issue.id, finishedAt);
-      cleanup.push(reportProgress(situation), releaseIssue(situation));
+      cleanup.push(releaseIssue(situation));
     }
   }
+  if (!repo.spec.suspend && !hasMoved(status, repo.spec)) cleanup.push(tellEnd(situation));
   return cleanup.every(({ done }) => done);
 }
 

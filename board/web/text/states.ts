@@ -21,7 +21,9 @@ export function wordingOf({ state, phase }: Card): { label: string; tone: Tone }
 export function messageFor({ reason, message }: Pick<Card, 'reason' | 'message'>): string {
   if (reason === 'AwaitingMessage') return 'The architect has answered.';
   return message
-    .replace(/Approve \S+, or set the annotation .*$/, 'It waits for approval.')
+    .replace(/Approve \S+, or (comment|set the annotation) .*$/, 'It waits for approval.')
+    .replace(/comment \/expedition \w+ \(or ([^()]*)\)/g, '$1')
+    .replace('append to spec.steer', 'steer')
     .replace(/remove the annotation expedition\.dev\/deny/, 'approve it after all')
     .replace(/ Watch it with: kubectl .*$/, '')
     .replace(/Clear spec\.suspend to go on/, 'Resume it to go on')

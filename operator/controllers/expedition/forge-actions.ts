@@ -2,6 +2,7 @@ import type { Expedition } from '../../api/expedition.ts';
 import type { ForgeAction } from '../../pipeline/actions.ts';
 import type { Result } from '../../pipeline/observed.ts';
 import { leadingMarker, marker } from '../../pipeline/publications/marker.ts';
+import { withSection } from '../../pipeline/publications/status-section.ts';
 import type { Connection } from '../../ports/connection.ts';
 import { createMissingLabels } from '../../runtime/labels.ts';
 import { commentOnce, keepComment, laterOfEach, writeOnce } from '../../runtime/write-once.ts';
@@ -38,6 +39,11 @@ async function write(
       return forge.closePullRequest(action.number);
     case 'setPullRequestBody':
       return forge.setPullRequestBody(action.number, action.body);
+    case 'setStatusSection': {
+      const before = (await forge.pullRequest(action.number))?.body;
+      const body = before === undefined ? before : withSection(before, metadata.uid, action.section);
+      return body && body !== before ? forge.setPullRequestBody(action.number, body) : undefined;
+    }
     case 'comment':
       return commentOnce(forge.discussion(action.number, action.threadId), mark, action.body);
     case 'setCommitStatus':

@@ -23,6 +23,10 @@ const readers: Readers = {
   milestone: ({ tracker }, { name }) => tracker.checkMilestone(name).then(() => undefined),
   pushes: ({ forge }, pushes) => Promise.all(pushes.map(({ from, to }) => forge.compare(from, to))),
   branch: ({ forge }, { name }) => forge.branch(name),
+  async leftBranch({ forge }, { name }) {
+    const [branch, pullRequests] = await Promise.all([forge.branch(name), forge.pullRequestsFrom(name)]);
+    return { sha: branch?.sha, pullRequests };
+  },
   diff: ({ forge }, { base, head }) => forge.compare(base, head),
   branchPaths: ({ forge }, { base, head }) => forge.changedPathsBetween(base, head),
   openPullRequests: ({ forge }) => forge.openPullRequests(),

@@ -8,7 +8,17 @@ import { hasDenial, isApproved, isDenied } from '../consent.ts';
 import { protectedAmong } from '../protected-paths.ts';
 import { mergeCandidate, type Reads } from '../reads.ts';
 import { acknowledge } from '../requests.ts';
-import { awaitReading, escalate, pass, type StageResult, type Wait, wait } from '../stage-result.ts';
+import {
+  approveHint,
+  awaitReading,
+  escalate,
+  orInCluster,
+  pass,
+  type StageResult,
+  steerHint,
+  type Wait,
+  wait,
+} from '../stage-result.ts';
 import { gatesBeforePullRequest } from './before-pull-request.ts';
 import { afterMerge, type GateSituation, holds, mergedByUs } from './gate.ts';
 
@@ -30,12 +40,12 @@ export function approval(situation: GateSituation): StageResult {
       : pass('MergedByPerson', 'A person merged it.');
   }
   if (isDenied(expedition, headSha)) {
-    const message = `${short(headSha)} was denied, so the operator will not merge it. Steer, push another commit, close ${url}, or remove the annotation ${annotations.deny}.`;
+    const message = `${short(headSha)} was denied, so the operator will not merge it. Push another commit, ${steerHint}, or close ${url}${orInCluster(`remove the annotation ${annotations.deny}`)}.`;
     return wait('Denied', message, { failing: true });
   }
   if (repo.merge.policy === 'Manual') return wait('AwaitingMerge', `Ready for a person to merge: ${url}`);
   if (!holds(situation, 'Reviewed')) {
-    const message = `The review was skipped, so the operator will not merge. Merge ${url} yourself, or set the annotation ${annotations.bounceReview}.`;
+    const message = `The review was skipped, so the operator will not merge. Merge ${url} yourself, or comment /expedition retry${orInCluster(`set the annotation ${annotations.bounceReview}`)}.`;
     return wait('AwaitingMerge', message, { stallAfter: 0 });
   }
   const sideEffect = closesOtherIssues(situation);
@@ -43,7 +53,7 @@ export function approval(situation: GateSituation): StageResult {
 
   const approver = approverOf(situation);
   if (approver) return pass('ApprovedByPerson', `${short(headSha)} was approved by ${approver}.`);
-  const how = `Approve ${url}, or set the annotation ${annotations.approve}=${headSha}`;
+  const how = `Approve ${url}, or ${approveHint(headSha)}.`;
   const bypassed = situation.status.conditions?.some(
     ({ type, status }) => gatesBeforePullRequest.includes(type) && status !== 'True',
   );

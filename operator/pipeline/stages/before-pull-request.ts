@@ -18,6 +18,7 @@ import {
   pass,
   retryHint,
   type StageResult,
+  steerHint,
   type Wait,
 } from '../stage-result.ts';
 import { isComplete, recoveryOf, stepsOfRun, tasksBegun } from '../step-history.ts';
@@ -72,7 +73,7 @@ function callPerson({ status }: StageSituation, result: Wait | Failure): Wait {
     ? result
     : escalate(
         result.reason,
-        `${sentence(result.message)} Push to ${status.branch}, or append to spec.steer and ${retryHint}.`,
+        `${sentence(result.message)} Push to ${status.branch}, or ${steerHint} and then ${retryHint}.`,
       );
 }
 

@@ -146,7 +146,7 @@ describe('merging', () => {
     world.forge.failing.clear();
     await world.after('1m');
     expect(world.state).toBe('Succeeded/Merged');
-    expect(world.forge.pull.body).toContain('| passed | passed | passed |');
+    expect(world.forge.pull.body).toContain('| passed | passed | not needed | merged |');
   });
 
   test('a last edit that is refused is a warning', async () => {

@@ -10,6 +10,7 @@ import { findingsOf, pointsOfPeople } from '../../pipeline/points.ts';
 import { isOurs } from '../../pipeline/publications/marker.ts';
 import { handOffComment } from '../../pipeline/publications/mission-comments.ts';
 import { parseCommand } from '../../pipeline/slash-command.ts';
+import { orInCluster } from '../../pipeline/stage-result.ts';
 import { handOffOf } from '../../pipeline/stages/design.ts';
 import { reviewRounds } from '../../pipeline/stages/review.ts';
 import { shapingOf } from '../../pipeline/stages/shape.ts';
@@ -119,7 +120,7 @@ async function readAssignment({ expedition: { metadata, spec, status }, connecti
   // The edits are read after the text, so that none of its changes can be missing from them.
   const text = await vouchedText(issue, await tracker.edits(id), vouchedSince(metadata), trustOnIssue(connection, id));
   if (text) return { source: `Issue ${reference}`, ...text, ...said };
-  const remedy = `Read it, then comment /expedition retry or set the annotation ${annotations.vouchedAt} to the present time`;
+  const remedy = `Read it, then comment /expedition retry${orInCluster(`set the annotation ${annotations.vouchedAt} to the present time`)}`;
   throw new ServiceError(
     'Refused',
     `${reference} may have been edited by a stranger since it was asked for. ${remedy}`,
