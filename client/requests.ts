@@ -7,6 +7,7 @@ import type { Client } from '../operator/lib/kube/client.ts';
 import { isConflict } from '../operator/lib/kube/errors.ts';
 import type { KubeObject } from '../operator/lib/kube/objects.ts';
 import { short } from '../operator/lib/text/wording.ts';
+import { sameChange } from '../operator/pipeline/same-change.ts';
 import { activeStep } from '../operator/pipeline/step-history.ts';
 import { Refusal } from './errors.ts';
 import { getExpedition, getPool, getRepo, type Ref } from './resources.ts';
@@ -65,7 +66,7 @@ function headOf(expedition: Expedition, sha: string | undefined): string {
   if (!head) throw new Refusal('Conflict', `Expedition ${metadata.name} has no pull request yet.`);
   if (sha === undefined) return head;
   if (!/^[0-9a-f]{7,64}$/i.test(sha)) throw new Refusal('Invalid', 'A SHA has at least 7 hexadecimal digits.');
-  if (head.startsWith(sha.toLowerCase())) return head;
+  if (sameChange(status).some((each) => each.startsWith(sha.toLowerCase()))) return head;
   throw new Refusal('Conflict', `The head is now ${head}, not ${sha}. Look at it again.`);
 }
 

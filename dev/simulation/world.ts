@@ -28,6 +28,7 @@ export interface Setup {
   expedition?: ExpeditionInput;
   repo?: RepoInput;
   pool?: PoolInput;
+  forge?: MemoryForge;
   /** Leaves out the checks that cost more than a decision does. */
   hurried?: boolean;
 }
@@ -56,7 +57,7 @@ const cleanVerdicts: Partial<Record<Step['kind'], Partial<Report>>> = {
 
 /** One Expedition, with all that is around it, driven as the reconciler drives it. */
 export class World {
-  readonly forge = new MemoryForge();
+  readonly forge: MemoryForge;
   readonly expedition: Expedition;
   repo: WatchedRepo | undefined;
   pool: AgentPool | undefined;
@@ -64,6 +65,7 @@ export class World {
   offer: Offer = { ok: true };
   holder: Observed['holder'];
   dependencies: Observed['dependencies'];
+  line: Observed['line'];
   /** Who has said /hold. */
   heldBy: string | undefined;
   /** What the circuit breaker wants done about the failure of this run. */
@@ -85,7 +87,8 @@ export class World {
   readonly #records = new Map<number, StepRecord>();
   readonly #hurried: boolean;
 
-  constructor({ expedition, repo, pool, hurried = false }: Setup = {}) {
+  constructor({ expedition, repo, pool, forge = new MemoryForge(), hurried = false }: Setup = {}) {
+    this.forge = forge;
     this.expedition = anExpedition(expedition);
     this.repo = aRepo(repo);
     this.pool = aPool(pool);
@@ -214,7 +217,7 @@ export class World {
       repo,
       pools: new Map([...(pool ? [pool] : []), ...this.otherPools].map((each) => [each.metadata.name, view(each)])),
       ...seen,
-      ...(isIdle ? {} : { holder: this.holder, dependencies: this.dependencies }),
+      ...(isIdle ? {} : { holder: this.holder, dependencies: this.dependencies, line: this.line }),
       records: this.#records,
       takenOverAt: this.#takenOverAt,
       outcomes: this.#log.outcomes(),

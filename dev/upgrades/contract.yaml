@@ -282,6 +282,7 @@ names:
     - HostNotAllowed
     - ImagePullFailed
     - Implemented
+    - InLine
     - InMergeQueue
     - IntakeCapped
     - Interrupted
@@ -378,6 +379,7 @@ names:
     - Unauthorized
     - UnprovenObjection
     - Unschedulable
+    - Updating
     - VerifyFailed
     - VolumeUnbound
     - Watching
@@ -942,6 +944,29 @@ resources:
     status.internal.landing: {type: object}
     status.internal.landing.same: {type: array}
     status.internal.landing.same.[]: {type: string, maxLength: 64}
+    status.internal.landing.approved: {type: string, maxLength: 64}
+    status.internal.landing.ticket: {type: object}
+    status.internal.landing.ticket.joinedAt: {type: string, format: date-time, required: true}
+    status.internal.landing.ticket.need: {type: string, enum: [merge, update, resolve], required: true}
+    status.internal.landing.ticket.behind: {type: boolean}
+    status.internal.landing.ticket.turn: {type: object}
+    status.internal.landing.ticket.turn.until: {type: string, format: date-time, required: true}
+    status.internal.landing.ticket.turn.updated: {type: boolean}
+    status.internal.landing.ticket.turn.idle: {type: boolean}
+    status.internal.landing.files: {type: array}
+    status.internal.landing.files.[]: {type: string}
+    status.internal.landing.asked: {type: object}
+    status.internal.landing.asked.at: {type: string, format: date-time, required: true}
+    status.internal.landing.asked.answer: {type: string, enum: [accepted, refused]}
+    status.internal.landing.updates: {type: object}
+    status.internal.landing.updates.run: {type: integer, format: int64, required: true}
+    status.internal.landing.updates.proven: {type: integer, format: int64, required: true}
+    status.internal.landing.updates.provenSteps: {type: integer, format: int64, required: true}
+    status.internal.landing.updates.unproven: {type: integer, format: int64, required: true}
+    status.internal.landing.unmerged: {type: object}
+    status.internal.landing.unmerged.grounds: {type: string, required: true}
+    status.internal.landing.unmerged.head: {type: string, maxLength: 64, required: true}
+    status.internal.landing.unmerged.count: {type: integer, format: int64, required: true}
 commands:
   approve:
     - --context VALUE

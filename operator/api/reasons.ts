@@ -207,7 +207,12 @@ const stages = {
   BaseChanged: ['The pull request now aims at another branch.', `Merge it yourself, or ${retry} to accept that.`],
   HeadNotUpdated: ['The pull request does not show the last push yet.', `If you undid that push, ${retry}.`],
   Conflicted: ['The forge still reports a conflict or an outdated branch after an update.', nothing],
-  TooManyUpdates: ['The base branch has been merged in 10 times.', `Merge it yourself, or ${retry}.`],
+  InLine: ['Another pull request, named in the message, lands on the base branch first.', nothing],
+  Updating: ['The forge is merging the base branch in, or working out whether that is needed.', nothing],
+  TooManyUpdates: [
+    'The base branch has been merged in 10 times, not counting merges that were proven clean.',
+    `Merge it yourself, or ${retry}.`,
+  ],
   ChecksPending: ['Checks are running, or have not reported yet.', 'If Stalled, look at your CI.'],
   NoChecks: ['No check reported within `ci.gracePeriod`.', 'Mend CI, or set `ci.required: false` if there is none.'],
   ChecksInconclusive: ['A check was cancelled or waits for a person.', 'Run it again, or list it in `ci.ignore`.'],

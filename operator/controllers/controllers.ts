@@ -14,6 +14,7 @@ import { statusDelayMs } from '../runtime/predicates.ts';
 import { type PodSettings, StepLauncher } from '../steps/launcher.ts';
 import { StepObserver } from '../steps/observer.ts';
 import { poolReconciler } from './agent-pool/reconciler.ts';
+import { Lines } from './expedition/lines.ts';
 import { Neighbours } from './expedition/neighbours.ts';
 import { ExpeditionReconciler } from './expedition/reconciler.ts';
 import { commentHolds } from './intake/holds.ts';
@@ -59,6 +60,7 @@ export function createControllers(cluster: Cluster, http: Http, chatHttp: Http, 
     holdSources: [shared.mailService, commentHolds(shared.ledgers)],
     contextSources: [shared.mailService],
     neighbours: new Neighbours(cluster),
+    lines: new Lines(cluster, shared.wakeExpedition),
     observer: new StepObserver(cluster),
     launcher: new StepLauncher(cluster, accounts, settings),
   });

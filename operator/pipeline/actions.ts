@@ -5,6 +5,9 @@ import type { Filing } from './filing/plan.ts';
 
 export type Places = Omit<NonNullable<ExpeditionStatus['repeatCheck']>, 'at'>;
 
+/** The note that `updateBranch` leaves on a forge that cannot do it. */
+export const noOwnUpdate = 'unsupported';
+
 export type ClusterAction =
   | { type: 'startStep'; step: Step }
   | { type: 'stopStep'; step: Step }
@@ -27,6 +30,7 @@ export type ForgeAction =
   /** Of what was written there under one key, only the earliest stays. */
   | { type: 'removeRepeats'; places: Places }
   | { type: 'merge'; number: number; request: MergeRequest }
+  | { type: 'updateBranch'; number: number; head: string }
   | { type: 'leaveMergeQueue'; number: number }
   | { type: 'claimIssue'; id: string; seen?: IssueMarks }
   | { type: 'releaseIssue' | 'closeIssue'; id: string }

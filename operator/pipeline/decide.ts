@@ -6,6 +6,7 @@ import { deepCopy } from '../lib/text/json.ts';
 import type { Action } from './actions.ts';
 import { checkPushes, checkRepo } from './guards.ts';
 import { hold, withdrawal } from './issue-state.ts';
+import { leaveLineIfStuck } from './landing/turns.ts';
 import { leaveQueueIfHeld } from './merge-queue.ts';
 import type { Observed } from './observed.ts';
 import { publishStatus } from './progress.ts';
@@ -40,7 +41,8 @@ export function decide(expedition: Expedition, observed: Observed, now: number):
   const resetting = handleRequests(situation);
   let wakeAt: number | undefined;
   if (!status.finishedAt) {
-    wakeAt = summarize(situation, resetting ?? followStep(situation) ?? advance(situation));
+    const halt = resetting ?? followStep(situation) ?? advance(situation);
+    wakeAt = earlier(summarize(situation, halt), leaveLineIfStuck(situation, halt));
     if (!status.finishedAt) leaveQueueIfHeld(situation);
     publishStatus(situation);
   }

@@ -1,7 +1,7 @@
 import type { ExpeditionStatus } from '../api/expedition-status.ts';
 import type { Reason } from '../api/reasons.ts';
 import { findCondition } from '../lib/kube/conditions.ts';
-import { isDenied } from './consent.ts';
+import { asDecided, isDenied } from './consent.ts';
 import { hasMoved } from './guards.ts';
 import { type Progress, publishIfAllowed, recordIfDone, type Situation } from './situation.ts';
 import { runOf } from './step-history.ts';
@@ -37,9 +37,11 @@ const noNews: Reason[] = [
   'RepoNotReady',
 ];
 
-function isStillWanted({ expedition, status, observed: { forge } }: Situation): boolean {
+function isStillWanted(situation: Situation): boolean {
+  const { status } = situation;
+  const { forge } = situation.observed;
   // The stages end at the first that waits, which would hide a denial or an objection.
-  if (status.pullRequest && isDenied(expedition, status.pullRequest.headSha)) return false;
+  if (status.pullRequest && isDenied(asDecided(situation), status.pullRequest.headSha)) return false;
   const { verdicts = [], unproven = [] } = forge.feedback?.ok ? forge.feedback.value : {};
   const objection =
     verdicts.some((each) => each.verdict !== 'approved') || unproven.some((each) => each.objections.length > 0);

@@ -4,6 +4,7 @@ import type { PodProblem, Why } from '../api/reasons.ts';
 import type { StepRecord } from '../api/state/step.ts';
 import type { WatchedRepo } from '../api/watched-repo.ts';
 import type { Hold } from '../ports/extension.ts';
+import type { Place } from './landing/line.ts';
 import type { Reading } from './reading.ts';
 import type { ForgeFacts } from './reads.ts';
 
@@ -47,6 +48,8 @@ export interface Observed {
   predecessor?: { name: string; finishedAt: number };
   /** `phase` is absent for one that does not exist. */
   dependencies?: { phases: { name: string; phase?: Phase }[]; cycle?: string[] };
+  /** The other pull requests in the line for its base branch. */
+  line?: Place[];
   /** The first that another controller has put on it. */
   hold?: Hold;
   /** The circuit breaker wants this failed Expedition run again. */

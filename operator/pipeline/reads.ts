@@ -45,6 +45,11 @@ export interface Facts {
   feedback: { query: PullRequest; answer: Feedback };
   changedPaths: { query: PullRequest; answer: ChangedPaths };
   commitMessages: { query: PullRequest; answer: string[] };
+  /** Whether only clean merges of the base lead from `reviewed` to `head`. `commits` are those merges, newest first. */
+  update: {
+    query: { reviewed: string; head: string; baseBranch: string };
+    answer: { clean: true; commits: string[] } | { clean: false; why: string; isMerge: boolean };
+  };
 }
 
 export type FactName = keyof Facts;

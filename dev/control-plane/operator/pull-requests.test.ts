@@ -69,7 +69,10 @@ describe.concurrent('CI', () => {
     await expedition.reaches('BaseBranchRed');
     await github.push({ repo, as: 'alice', branch: 'main', files: { 'base.js': 'mended\n' } });
     await expedition.reaches('Merged');
-    expect(kinds(expedition)).toEqual(['Implement', 'Update']);
+    expect(kinds(expedition)).toEqual(['Implement']);
+    expect(await github.requests({ path: `/repos/${repo}/pulls/` })).toContainEqual(
+      expect.objectContaining({ method: 'PUT', path: expect.stringContaining('/update-branch') }),
+    );
   });
 });
 

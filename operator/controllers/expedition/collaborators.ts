@@ -8,12 +8,14 @@ import type { StepLauncher } from '../../steps/launcher.ts';
 import type { StepMemory, StepObserver } from '../../steps/observer.ts';
 import type { QueuedMerges } from '../merge-queue/queued-merges.ts';
 import type { ActionLog } from './action-log.ts';
+import type { Lines } from './lines.ts';
 import type { Neighbours } from './neighbours.ts';
 
 export interface Collaborators {
   cluster: Cluster;
   scheduler: Scheduler;
   neighbours: Neighbours;
+  lines: Lines;
   accounts: Accounts;
   keeper: JournalKeeper;
   /** Of two holds, the earlier source's is shown. */

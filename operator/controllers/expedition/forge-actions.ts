@@ -1,5 +1,5 @@
 import type { Expedition } from '../../api/expedition.ts';
-import type { ForgeAction } from '../../pipeline/actions.ts';
+import { type ForgeAction, noOwnUpdate } from '../../pipeline/actions.ts';
 import type { Result } from '../../pipeline/observed.ts';
 import { leadingMarker, marker } from '../../pipeline/publications/marker.ts';
 import { withSection } from '../../pipeline/publications/status-section.ts';
@@ -79,6 +79,10 @@ async function write(
     }
     case 'merge':
       await forge.merge(action.number, action.request, beforeQueueing);
+      return undefined;
+    case 'updateBranch':
+      if (!forge.updateBranch) return { note: noOwnUpdate };
+      await forge.updateBranch(action.number, action.head);
       return undefined;
     case 'leaveMergeQueue':
       return forge.leaveMergeQueue?.(action.number);

@@ -5,6 +5,7 @@ import { textDigest } from '../../pipeline/assignment.ts';
 import { openQueries } from '../../pipeline/queries.ts';
 import { answerOf, type FactName, type Facts, type ForgeFacts, type Queries } from '../../pipeline/reads.ts';
 import type { Connection } from '../../ports/connection.ts';
+import { proveCleanUpdates } from '../../runtime/clean-updates.ts';
 import { reading } from '../../runtime/faults.ts';
 import { trustOnIssue, vouchedSince, vouchedText } from '../../runtime/vouching.ts';
 
@@ -39,6 +40,7 @@ const readers: Readers = {
   },
   rules: ({ forge }, { baseBranch }) => forge.branchRules(baseBranch),
   feedback: ({ forge }, { number }) => forge.feedback(number),
+  update: ({ forge }, query) => proveCleanUpdates(forge, query),
   changedPaths: ({ forge }, { number }) => forge.changedPaths(number),
   commitMessages: ({ forge }, { baseBranch, headSha }) => forge.commitMessages(baseBranch, headSha),
 };

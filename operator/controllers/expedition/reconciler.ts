@@ -39,7 +39,7 @@ export class ExpeditionReconciler {
   }
 
   async reconcile(key: string, log: Logger): Promise<Result> {
-    const { cluster, scheduler, neighbours } = this.#with;
+    const { cluster, scheduler, neighbours, lines } = this.#with;
     const stored = cluster.caches.expeditions.get(key);
     if (!stored || stored.metadata.deletionTimestamp) return done;
     const { data: expedition, error } = expeditionSchema.safeParse(stored);
@@ -53,12 +53,12 @@ export class ExpeditionReconciler {
     const repo = cluster.repo({ namespace: stored.metadata.namespace, name: expedition.spec.repoRef.name });
     const { isIdle, ...seen } = await observe(expedition, repo, clusterSources(this.#with, expedition, memory));
 
-    // No await from here to the reservation, so that a slot or an issue is offered to one Expedition only.
+    // No await from here to the reservation, so that a slot, an issue or a turn is offered to one Expedition only.
     const now = cluster.clock.now();
-    const inDoubt = scheduler.isReserved(key);
+    const inDoubt = scheduler.isReserved(key) || lines.isReserved(key);
     const observed = {
       ...seen,
-      ...(isIdle ? {} : neighbours.view(expedition)),
+      ...(isIdle ? {} : { ...neighbours.view(expedition), line: lines.view(expedition) }),
       repo,
       pools: scheduler.view(expedition),
       records: memory.records,
@@ -70,8 +70,10 @@ export class ExpeditionReconciler {
     // A write that changes nothing stores nothing, and still proves that this version is the latest.
     if (changed || inDoubt || actions.some((action) => memory.actions.isDue(action, now))) {
       scheduler.reserve(expedition, status);
+      lines.reserve(expedition, status);
       await this.#write(stored, status, observed.pools.get(poolNames(expedition, status, repo?.spec).implementer), log);
       scheduler.release(key);
+      lines.release(key);
     }
 
     const updated = { ...expedition, status };

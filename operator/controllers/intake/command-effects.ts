@@ -3,6 +3,7 @@ import { annotations } from '../../api/group.ts';
 import { short } from '../../lib/text/wording.ts';
 import { isDenied } from '../../pipeline/consent.ts';
 import { howToLift } from '../../pipeline/review-holds.ts';
+import { sameChange } from '../../pipeline/same-change.ts';
 import type { Command } from '../../pipeline/slash-command.ts';
 
 export interface Edit {
@@ -72,7 +73,7 @@ export function effectOf(
       if (!headSha || status.finishedAt) return none(`${name} has no open pull request to approve.`);
       // Whoever approves must have been able to see the commit.
       const seen = command.sha
-        ? headSha.startsWith(command.sha)
+        ? sameChange(status).some((sha) => sha.startsWith(command.sha ?? ''))
         : Date.parse(headSeenAt) <= Date.parse(comment.createdAt);
       if (!seen) return none(`Not approved: the head is now ${headSha}. Look at it, and approve again.`);
       if (isDenied(expedition, headSha))

@@ -5,6 +5,7 @@ import type { WatchedRepo } from '../../api/watched-repo.ts';
 import { findCondition } from '../../lib/kube/conditions.ts';
 import { short } from '../../lib/text/wording.ts';
 import { isApproved, isDenied } from '../../pipeline/consent.ts';
+import { sameChange } from '../../pipeline/same-change.ts';
 import { heldMail } from './mail.ts';
 import { issueTitleOf, type MessageFields, nameOf } from './snapshot.ts';
 import { byAnnotation, type Scene, type Settlement, type Topic } from './topic.ts';
@@ -15,7 +16,9 @@ const commits: Topic<Extract<QuestionTarget, { sha: string }>> = {
       const { metadata, status } = each;
       const { reason } = findCondition(status.conditions, 'Succeeded') ?? {};
       if (!status.pullRequest || (reason !== 'AwaitingApproval' && reason !== 'ProtectedPath')) return [];
-      const { headSha: sha, url } = status.pullRequest;
+      const { headSha, url } = status.pullRequest;
+      // A clean merge of the base branch leaves the question as it was.
+      const sha = sameChange(status).at(-1) ?? headSha;
       const subject = { expedition: metadata.name, uid: metadata.uid, sha };
       if (commits.settlement(subject, { repo, expeditions: [each] })) return [];
       const title = `${nameOf(repo, metadata.name)} needs approval of ${short(sha)}`;
@@ -27,10 +30,10 @@ const commits: Topic<Extract<QuestionTarget, { sha: string }>> = {
   settlement(subject, { repo, expeditions }) {
     const expedition = expeditions.find(({ metadata }) => metadata.uid === subject.uid);
     if (!expedition) return { text: 'The Expedition was deleted.' };
-    const { pullRequest, finishedAt, conditions } = expedition.status;
+    const { finishedAt, conditions } = expedition.status;
     if (isDenied(expedition, subject.sha)) return byAnnotation('deny');
     if (isApproved(expedition, subject.sha)) return byAnnotation('approve');
-    if (pullRequest?.headSha !== subject.sha) return { text: 'A newer commit has replaced this one.' };
+    if (!sameChange(expedition.status).includes(subject.sha)) return { text: 'A newer commit has replaced this one.' };
     if (finishedAt) return { text: 'The Expedition has ended.' };
     const needless = findCondition(conditions, 'Approved')?.status === 'True' || repo.spec.merge.policy === 'Manual';
     return needless ? { text: 'It no longer waits for an approval.' } : undefined;

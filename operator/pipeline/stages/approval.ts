@@ -4,22 +4,27 @@ import { oneLine } from '../../lib/text/clip.ts';
 import { listed, short } from '../../lib/text/wording.ts';
 import type { PullRequest } from '../../ports/forge.ts';
 import { closedBy } from '../closing-keywords.ts';
-import { hasDenial, isApproved, isDenied } from '../consent.ts';
+import { type Approval, approvalsOf, asDecided, hasDenial, isDenied } from '../consent.ts';
+import { changeLanding, landingOf } from '../landing/state.ts';
+import { isUpdatedInVain, maxUnmerged, noteUnmerged } from '../landing/unmerged.ts';
 import { protectedAmong } from '../protected-paths.ts';
 import { mergeCandidate, type Reads } from '../reads.ts';
 import { acknowledge } from '../requests.ts';
+import { sameChange } from '../same-change.ts';
 import {
   approveHint,
   awaitReading,
   escalate,
   orInCluster,
   pass,
+  retryHint,
   type StageResult,
   steerHint,
   type Wait,
   wait,
 } from '../stage-result.ts';
 import { gatesBeforePullRequest } from './before-pull-request.ts';
+import { awaitMergeability, updateInTurn } from './branch-update.ts';
 import { afterMerge, type GateSituation, holds, mergedByUs } from './gate.ts';
 
 export const approvalReads: Reads = {
@@ -39,11 +44,11 @@ export function approval(situation: GateSituation): StageResult {
       ? afterMerge(situation, 'Approved')
       : pass('MergedByPerson', 'A person merged it.');
   }
-  if (isDenied(expedition, headSha)) {
+  if (isDenied(asDecided(situation), headSha)) {
     const message = `${short(headSha)} was denied, so the operator will not merge it. Push another commit, ${steerHint}, or close ${url}${orInCluster(`remove the annotation ${annotations.deny}`)}.`;
     return wait('Denied', message, { failing: true });
   }
-  if (repo.merge.policy === 'Manual') return wait('AwaitingMerge', `Ready for a person to merge: ${url}`);
+  if (repo.merge.policy === 'Manual') return awaitMerge(situation, approvalOf(situation) !== undefined);
   if (!holds(situation, 'Reviewed')) {
     const message = `The review was skipped, so the operator will not merge. Merge ${url} yourself, or comment /expedition retry${orInCluster(`set the annotation ${annotations.bounceReview}`)}.`;
     return wait('AwaitingMerge', message, { stallAfter: 0 });
@@ -51,8 +56,8 @@ export function approval(situation: GateSituation): StageResult {
   const sideEffect = closesOtherIssues(situation);
   if (sideEffect) return sideEffect;
 
-  const approver = approverOf(situation);
-  if (approver) return pass('ApprovedByPerson', `${short(headSha)} was approved by ${approver}.`);
+  const given = approvalOf(situation);
+  if (given) return pass('ApprovedByPerson', approvedBy(given, pullRequest));
   const how = `Approve ${url}, or ${approveHint(headSha)}.`;
   const bypassed = situation.status.conditions?.some(
     ({ type, status }) => gatesBeforePullRequest.includes(type) && status !== 'True',
@@ -89,12 +94,35 @@ function closesOtherIssues({ observed, repo, pullRequest, now }: GateSituation):
   );
 }
 
-function approverOf(situation: GateSituation): string | undefined {
-  const { expedition, observed, pullRequest } = situation;
-  if (isApproved(expedition, pullRequest.headSha)) {
-    acknowledge(situation, 'approve');
-    return 'annotation';
+/** Under Manual an approval says that a person means to merge, so the branch is made ready for that. */
+function awaitMerge(situation: GateSituation, isApproved: boolean): Wait {
+  const { observed, pullRequest, now } = situation;
+  const { url, mergeability, baseBranch } = pullRequest;
+  const ready = (note = '') => wait('AwaitingMerge', `${note}Ready for a person to merge: ${url}`);
+  if (mergeability === 'unknown') {
+    const { ticket } = landingOf(situation.status);
+    return ticket && !ticket.turn?.idle ? awaitMergeability(situation) : ready();
   }
-  const verdicts = observed.forge.feedback?.ok ? observed.forge.feedback.value.verdicts : [];
-  return verdicts.find(({ verdict, sha }) => verdict === 'approved' && sha === pullRequest.headSha)?.author;
+  if (mergeability !== 'behind') {
+    noteUnmerged(situation);
+    return ready();
+  }
+  const { feedback } = observed.forge;
+  if (!feedback?.ok) return awaitReading(feedback, 'the reviews', now);
+  if (!isApproved) return ready(`It is behind ${baseBranch}, and is brought up to date once it is approved. `);
+  if (!isUpdatedInVain(situation)) return updateInTurn(situation);
+  return ready(`It is behind ${baseBranch} again after ${maxUnmerged} updates. Update it yourself, or ${retryHint}. `);
+}
+
+function approvalOf(situation: GateSituation): Approval | undefined {
+  const { status } = situation;
+  const [first] = approvalsOf(situation);
+  if (first && !first.by) acknowledge(situation, 'approve');
+  if (first && first.sha !== sameChange(status).at(-1)) changeLanding(status, { approved: first.sha });
+  return first;
+}
+
+function approvedBy({ by = 'annotation', sha }: Approval, { headSha, baseBranch }: PullRequest): string {
+  const since = sha === headSha ? '' : ` ${short(headSha)} adds only clean merges of ${baseBranch}.`;
+  return `${short(sha)} was approved by ${by}.${since}`;
 }

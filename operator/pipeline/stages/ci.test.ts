@@ -127,21 +127,18 @@ describe('red CI', () => {
 });
 
 describe('conflicts', () => {
-  test.each(['conflicted', 'behind'])(
-    'a %s pull request gets the base merged in, then CI again',
-    async (mergeability) => {
-      const world = await opened();
-      world.forge.edit({ mergeability });
-      await passCI(world);
-      await world.finish();
-      expect([world.state, world.kinds]).toEqual(['Waiting/ChecksPending', ['Implement', 'Update']]);
-    },
-  );
+  test('a conflicted pull request gets the base merged in, then CI again', async () => {
+    const world = await opened();
+    world.forge.edit({ mergeability: 'conflicted' });
+    await passCI(world);
+    await world.finish();
+    expect([world.state, world.kinds]).toEqual(['Waiting/ChecksPending', ['Implement', 'Update']]);
+  });
 
-  test('a base that never stops moving is merged in ten times', async () => {
+  test('a base that never stops conflicting is merged in ten times', async () => {
     const world = await opened();
     for (let update = 0; update <= 10; update++) {
-      world.forge.edit({ mergeability: 'behind' });
+      world.forge.edit({ mergeability: 'conflicted' });
       await world.reconcile();
       if (update < 10) await world.finish();
     }

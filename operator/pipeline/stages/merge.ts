@@ -1,13 +1,19 @@
 import { inertLine } from '../../lib/text/inert.ts';
 import { referenceTo, short } from '../../lib/text/wording.ts';
+import { awaitTurn, keepWaiting } from '../landing/turns.ts';
+import { isUpdatedInVain, maxUnmerged, noteUnmerged } from '../landing/unmerged.ts';
 import { mergeKey, noteIfLeft } from '../merge-queue.ts';
+import { mergeCandidate, type Reads } from '../reads.ts';
 import { isPublished, publish, recordIfDone } from '../situation.ts';
 import { awaitReading, busy, pass, retryHint, type StageResult, wait, waitOut } from '../stage-result.ts';
+import { updateInTurn } from './branch-update.ts';
 import type { GateSituation } from './gate.ts';
 import { issueLine } from './pull-request.ts';
 
 /** How long a forge may take to work out whether it can merge, or to show that it has. */
 const patience = 60_000;
+
+export const mergeReads: Reads = { feedback: mergeCandidate };
 
 export function merge(situation: GateSituation): StageResult {
   const { status, repo, pullRequest, now } = situation;
@@ -31,12 +37,23 @@ export function merge(situation: GateSituation): StageResult {
   // The issue may have been put on hold or withdrawn.
   const { issue } = situation.observed.forge;
   if (status.issue && !issue?.ok) return awaitReading(issue, 'the issue', now);
+  if (mergeability === 'behind') {
+    if (!isUpdatedInVain(situation)) return updateInTurn(situation);
+    const message = `A rule of ${baseBranch} has blocked the merge after each of ${maxUnmerged} updates, so it is left behind. Approve ${url}, or mend the cause and ${retryHint}.`;
+    return wait('MergeBlocked', message, { stallAfter: 0 });
+  }
   if (mergeability === 'blocked') {
+    noteUnmerged(situation);
     const message = `A rule of ${baseBranch} blocks the merge, such as a required approval. See ${url}`;
     return wait('MergeBlocked', message, briefly);
   }
   if (mergeability !== 'mergeable')
-    return wait('Merging', `The forge is working out whether ${head} can be merged.`, briefly);
+    return (
+      keepWaiting(situation) ?? wait('Merging', `The forge is working out whether ${head} can be merged.`, briefly)
+    );
+  // One whose merge fails would take the turn and lose it over and over.
+  const inLine = situation.observed.outcomes.get(key)?.ok === false ? undefined : awaitTurn(situation, 'merge');
+  if (inLine) return inLine;
 
   const request = {
     sha: headSha,
@@ -50,8 +67,10 @@ export function merge(situation: GateSituation): StageResult {
   const fault = progress.done ? undefined : progress.fault;
   if (!fault) return merging;
   // The merge stays asked for, so it is tried again until the cause is gone.
-  if (fault.kind === 'Refused')
+  if (fault.kind === 'Refused') {
+    noteUnmerged(situation);
     return wait('MergeBlocked', `Cannot merge ${head}: ${fault.message}`, { stallAfter: 0 });
+  }
   if (fault.kind === 'Unsettled')
     return wait('Merging', `Cannot merge ${head} yet: ${fault.message}`, { stallAfter: patience });
   return waitOut(fault, `merge ${head}`);

@@ -3,6 +3,9 @@ import type { Step, StepKind } from '../../api/expedition-status.ts';
 import { referenceTo } from '../../lib/text/wording.ts';
 import type { PullRequest } from '../../ports/forge.ts';
 import { competingPullRequest } from '../issue-state.ts';
+import { inherit, newHeadReads } from '../landing/new-head.ts';
+import { changeLanding } from '../landing/state.ts';
+import { lineReads, noteFiles } from '../landing/turns.ts';
 import { acceptanceOf } from '../points.ts';
 import { marker } from '../publications/marker.ts';
 import { type Evidence, pullRequestBody, pullRequestTitle } from '../publications/pull-request-body.ts';
@@ -24,6 +27,8 @@ import {
 import { isComplete } from '../step-history.ts';
 
 export const pullRequestReads: Reads = {
+  ...newHeadReads,
+  ...lineReads,
   pullRequestsFromBranch: rangeToPropose,
   pullRequest: ({ known }) => oursAmong(answerOf(known.pullRequestsFromBranch) ?? []),
   openPullRequests: (scope) => (issueOf(scope) && unproposedRange(scope) ? true : undefined),
@@ -40,7 +45,9 @@ export function pullRequest(situation: StageSituation): StageResult {
   const name = `Pull request ${referenceTo(reading.value)}`;
   const duplicate = closeDuplicates(situation, reading.value);
   if (duplicate) return duplicate;
-  followHead(situation, reading.value);
+  const unproven = followHead(situation, reading.value);
+  if (unproven) return unproven;
+  noteFiles(situation);
   if (state === 'closed') return end('Cancelled', 'PullRequestClosed', `${name} was closed without a merge.`);
   if (state === 'open' && draft) {
     return wait('PullRequestDraft', `${name} is a draft. Mark it ready for review to go on.`);
@@ -49,6 +56,7 @@ export function pullRequest(situation: StageSituation): StageResult {
     status.baseBranch = baseBranch;
     // Against another base it is another diff.
     status.reviewedAfterStep = status.steps?.length ?? 0;
+    changeLanding(status, { same: undefined, files: undefined });
   }
   if (state === 'open' && baseBranch !== status.baseBranch) {
     const message = `${name} now aims at ${baseBranch}, not ${status.baseBranch}. Merge it yourself, or ${retryHint} to accept that.`;
@@ -59,12 +67,17 @@ export function pullRequest(situation: StageSituation): StageResult {
 
 const aboutOneHead = ['CIPassed', 'Reviewed', 'Approved'];
 
-function followHead({ status, now }: StageSituation, { number, url, headSha }: PullRequest): void {
-  if (status.pullRequest?.headSha === headSha) return;
+function followHead(situation: StageSituation, pullRequest: PullRequest): Wait | undefined {
+  const { status, now } = situation;
+  const { number, url, headSha } = pullRequest;
+  if (status.pullRequest?.headSha === headSha) return undefined;
+  const unproven = inherit(situation, pullRequest);
+  if (unproven) return unproven;
   status.pullRequest = { number, url, headSha, headSeenAt: timestamp(now) };
   status.conditions = status.conditions?.filter(({ type }) => !aboutOneHead.includes(type));
   // Commit statuses are about one head. Forgetting the others keeps the list short however often people push.
   status.published &&= status.published.filter(({ key }) => !key.startsWith('status:'));
+  return undefined;
 }
 
 function open(situation: StageSituation): Halt {

@@ -1,6 +1,7 @@
 import type { Step } from '../../api/expedition-status.ts';
 import type { Point } from '../../api/state/step.ts';
 import { findingsOf, mostSevereFirst, readCommandReview } from '../points.ts';
+import { sameChange } from '../same-change.ts';
 import { warn } from '../situation.ts';
 import type { Wait } from '../stage-result.ts';
 import { isComplete, runOf } from '../step-history.ts';
@@ -16,10 +17,12 @@ export interface ReviewResult {
   step?: number;
 }
 
-/** The latest review of this head, unless it was bounced, or its findings have been answered since. */
-function standing({ status, observed, pullRequest }: GateSituation, kind: Step['kind']): Step | undefined {
+/** The latest review of this change, unless it was bounced, or its findings have been answered since. */
+function standing({ status, observed }: GateSituation, kind: Step['kind']): Step | undefined {
   const steps = status.steps ?? [];
-  const step = steps.findLast((each) => each.kind === kind && each.startSha === pullRequest.headSha);
+  const commits = sameChange(status);
+  const isOfChange = (step: Step) => commits.slice(0, isComplete(step) ? undefined : 1).includes(step.startSha ?? '');
+  const step = steps.findLast((each) => each.kind === kind && isOfChange(each));
   if (!step || step.number <= (status.reviewedAfterStep ?? 0)) return undefined;
   if (!isComplete(step)) return step;
   const answered = steps.some((later) => later.number > step.number && later.kind === 'FixReview' && isComplete(later));

@@ -10,7 +10,7 @@ import { converse, converseReads } from './converse.ts';
 import { design, designReview } from './design.ts';
 import { onPullRequest } from './gate.ts';
 import { implement, implementReads } from './implement.ts';
-import { merge } from './merge.ts';
+import { merge, mergeReads } from './merge.ts';
 import { pullRequest, pullRequestReads } from './pull-request.ts';
 import { review, reviewReads } from './review.ts';
 import { reviewOnly } from './review-only.ts';
@@ -31,7 +31,7 @@ export const stages: Record<StageName, Stage> = {
     evaluate: onPullRequest((situation) => (ships(assigned(situation)) ? review : reviewOnly)(situation)),
   },
   Approval: { reads: approvalReads, evaluate: onPullRequest(approval) },
-  Merge: { reads: {}, evaluate: onPullRequest(merge) },
+  Merge: { reads: mergeReads, evaluate: onPullRequest(merge) },
   Close: { reads: {}, evaluate: onPullRequest(close) },
   Verify: { reads: {}, evaluate: verify },
   Breakdown: { reads: breakdownReads, evaluate: breakdown },

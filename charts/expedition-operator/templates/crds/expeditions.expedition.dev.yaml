@@ -814,4 +814,110 @@ spec:
                           items:
                             type: string
                             maxLength: 64
+                        approved:
+                          description: The one of those that a person approved.
+                          type: string
+                          maxLength: 64
+                        ticket:
+                          description: Its place in the line for the base branch.
+                          type: object
+                          required:
+                            - joinedAt
+                            - need
+                          properties:
+                            joinedAt:
+                              description: When it joined the line.
+                              type: string
+                              format: date-time
+                            need:
+                              description: What it last asked a turn for.
+                              type: string
+                              enum:
+                                - merge
+                                - update
+                                - resolve
+                            behind:
+                              description: It was behind, so the base branch takes only what is up to date.
+                              type: boolean
+                            turn:
+                              description: It is its turn.
+                              type: object
+                              required:
+                                - until
+                              properties:
+                                until:
+                                  description: When the next one may pass.
+                                  type: string
+                                  format: date-time
+                                updated:
+                                  description: It has used the turn for an update.
+                                  type: boolean
+                                idle:
+                                  description: It has come to wait for a person.
+                                  type: boolean
+                        files:
+                          description: "Digests of the paths that it changes. Empty: too many to list."
+                          type: array
+                          items:
+                            type: string
+                        asked:
+                          description: The forge has been asked to merge the base branch into this head.
+                          type: object
+                          required:
+                            - at
+                          properties:
+                            at:
+                              description: When.
+                              type: string
+                              format: date-time
+                            answer:
+                              description: What the forge said.
+                              type: string
+                              enum:
+                                - accepted
+                                - refused
+                        updates:
+                          description: The updates that the operator has made.
+                          type: object
+                          required:
+                            - run
+                            - proven
+                            - provenSteps
+                            - unproven
+                          properties:
+                            run:
+                              description: The run that they belong to.
+                              type: integer
+                              format: int64
+                            proven:
+                              description: Those that were proven clean.
+                              type: integer
+                              format: int64
+                            provenSteps:
+                              description: How many of those took a step.
+                              type: integer
+                              format: int64
+                            unproven:
+                              description: Those by the forge that were not proven clean.
+                              type: integer
+                              format: int64
+                        unmerged:
+                          description: Commits that were up to date and ready, and were left unmerged by a person or a rule.
+                          type: object
+                          required:
+                            - grounds
+                            - head
+                            - count
+                          properties:
+                            grounds:
+                              description: A digest of the run and of who had approved.
+                              type: string
+                            head:
+                              description: The latest such commit.
+                              type: string
+                              maxLength: 64
+                            count:
+                              description: How many there were.
+                              type: integer
+                              format: int64
 {{- end }}
