@@ -13,6 +13,7 @@ import type {
   MergeRequest,
   PullRequest,
 } from '../../operator/ports/forge.ts';
+import type { CommitLink } from '../../operator/ports/git-objects.ts';
 import type { Issue, Tracker } from '../../operator/ports/tracker.ts';
 import { epoch, repositoryUrl } from './fixtures.ts';
 
@@ -68,6 +69,10 @@ export class MemoryForge {
   /** The pull request goes on showing the head that it shows now. */
   lagging = false;
   hasMergeQueue = false;
+  /** Failures that are reported from now on can be run again. With `late`, the old one shows until the next report. */
+  reruns?: 'prompt' | 'late';
+  /** The attempts that were run again. */
+  readonly rerunAttempts: string[] = [];
   rules: BranchRules = { requiredChecks: [] };
   changed: ChangedPaths = { paths: ['src/cart.ts'], complete: true };
   commitMessages = ['feat: show the cart total'];
@@ -95,6 +100,7 @@ export class MemoryForge {
 
   /** Duplicates of `pull`, and other people's pull requests. */
   readonly #others: PullRequest[] = [];
+  #reports = 0;
   readonly #parents = new Map<string, string>();
 
   push(forced = false): { from?: string; to: string } {
@@ -114,9 +120,22 @@ export class MemoryForge {
     if (this.pull?.state === 'open' && this.head) this.pull.headSha = this.head;
   }
 
-  report(state: Check['state'], name = 'test', sha = this.head ?? ''): void {
-    const others = (this.checks.get(sha) ?? []).filter((check) => check.name !== name);
-    this.checks.set(sha, [...others, { id: `${sha}/${name}`, name, state }]);
+  report(state: Check['state'], name = 'test', sha = this.head ?? '', more: Partial<Check> = {}): void {
+    const others = (this.checks.get(sha) ?? []).filter((it) => it.name !== name || it.workflow !== more.workflow);
+    const attempt = this.reruns && state === 'failed' ? `attempt ${++this.#reports}` : undefined;
+    this.checks.set(sha, [...others, { id: `${sha}/${name}`, name, state, attempt, ...more }]);
+  }
+
+  #rerun(attempt: string): void {
+    if (this.rerunAttempts.includes(attempt)) return;
+    this.rerunAttempts.push(attempt);
+    for (const check of this.reruns === 'prompt' ? [...this.checks.values()].flat() : [])
+      if (check.attempt === attempt) Object.assign(check, { state: 'pending', attempt: undefined });
+  }
+
+  #commitsUpTo(sha: string): CommitLink[] {
+    const parent = this.#parents.get(sha);
+    return parent ? [{ sha, parents: [parent] }, ...this.#commitsUpTo(parent)] : [];
   }
 
   review(author: string, verdict: 'approved' | 'changesRequested', sha = this.head ?? ''): void {
@@ -267,6 +286,12 @@ export class MemoryForge {
     changedPathsBetween: () => this.#read('changedPathsBetween', () => this.changed),
     commitMessages: () => this.#read('commitMessages', () => this.commitMessages),
     checks: (sha) => this.#read('checks', () => this.checks.get(sha) ?? []),
+    rerun: (attempt) => this.#write('rerun', () => this.#rerun(attempt)),
+    objects: {
+      parents: (sha) => this.#read('objects', () => this.#commitsUpTo(sha)[0]?.parents),
+      commitsBetween: (_, head) => this.#read('objects', () => this.#commitsUpTo(head)),
+      entries: () => this.#read('objects', () => undefined),
+    },
     branchRules: () => this.#read('branchRules', () => this.rules),
     setCommitStatus: (sha, status) =>
       this.#write('setCommitStatus', () => {

@@ -248,8 +248,10 @@ names:
     - ChannelRefused
     - ChannelUnavailable
     - ChecksInconclusive
+    - ChecksMissing
     - ChecksPassed
     - ChecksPending
+    - ChecksRerunning
     - ClaimFailed
     - Claimed
     - Claiming
@@ -938,6 +940,29 @@ resources:
     status.finishedAt: {type: string, format: date-time}
     status.internal: {type: object}
     status.internal.checks: {type: object}
+    status.internal.checks.head: {type: string, maxLength: 64}
+    status.internal.checks.expected: {type: array, maxItems: 200}
+    status.internal.checks.expected.[]: {type: object}
+    status.internal.checks.expected.[].name: {type: string, maxLength: 256, required: true}
+    status.internal.checks.expected.[].key: {type: string, maxLength: 256}
+    status.internal.checks.expected.[].workflow: {type: string, maxLength: 256}
+    status.internal.checks.expected.[].failed: {type: boolean}
+    status.internal.checks.missing: {type: array, maxItems: 200}
+    status.internal.checks.missing.[]: {type: integer, format: int64}
+    status.internal.checks.failed: {type: array, maxItems: 50}
+    status.internal.checks.failed.[]: {type: string, maxLength: 256}
+    status.internal.checks.reruns: {type: object}
+    status.internal.checks.reruns.run: {type: integer, format: int64, required: true}
+    status.internal.checks.reruns.count: {type: integer, format: int64, required: true}
+    status.internal.checks.reruns.attempts: {type: array, maxItems: 50, required: true}
+    status.internal.checks.reruns.attempts.[]: {type: string, maxLength: 256}
+    status.internal.checks.reruns.askedAt: {type: string, format: date-time}
+    status.internal.checks.reruns.taken: {type: boolean}
+    status.internal.checks.reruns.givenUp: {type: boolean}
+    status.internal.checks.flaky: {type: array, maxItems: 50}
+    status.internal.checks.flaky.[]: {type: object}
+    status.internal.checks.flaky.[].name: {type: string, maxLength: 256, required: true}
+    status.internal.checks.flaky.[].count: {type: integer, format: int64, required: true}
     status.internal.remarks: {type: object}
     status.internal.telling: {type: object}
     status.internal.telling.endUntold: {type: boolean}

@@ -25,6 +25,7 @@ export type ForgeAction =
   | { type: 'setStatusSection'; number: number; section: string }
   | { type: 'comment'; number: number; threadId?: string; body: string }
   | { type: 'setCommitStatus'; sha: string; status: CommitStatus }
+  | { type: 'rerunChecks'; attempts: string[] }
   | { type: 'requestReviews'; number: number; reviewers: string[] }
   | { type: 'createIssue'; title: string; body: string }
   /** Of what was written there under one key, only the earliest stays. */

@@ -8,6 +8,8 @@ export interface CheckSummary {
   failed: Check[];
   pending: Check[];
   inconclusive: Check[];
+  /** They satisfy a branch's rule, as on the forge, and prove nothing. */
+  skipped: Check[];
   /** Required by the branch, and not reported by the source that it names. */
   missing: string[];
   hasRequired: boolean;
@@ -30,6 +32,7 @@ export function summarizeChecks(checks: Check[], rules: BranchRules, ignore: str
     failed: inState('failed'),
     pending: inState('pending'),
     inconclusive: inState('inconclusive'),
+    skipped: inState('skipped'),
     missing: required.filter((rule) => !reported(rule)).map(({ name }) => name),
     hasRequired: required.length > 0,
   };

@@ -18,6 +18,16 @@ import type { Issue } from '../ports/tracker.ts';
 import type { Reading } from './reading.ts';
 import { mayHavePushed } from './step-history.ts';
 
+export interface EarlierHeads {
+  /** Commits that are known to have been the head, newest first. */
+  known: string[];
+  /** Where others have pushed, the forge is asked for the commits from `head` back to `since` or the base. */
+  unseen?: { baseBranch: string; head: string; since?: string };
+}
+
+/** Oldest first. */
+export type EarlierChecks = { sha: string; checks: Check[] }[];
+
 interface Range {
   base: string;
   head: string;
@@ -40,6 +50,7 @@ export interface Facts {
   pullRequestsFromBranch: { query: Range; answer: PullRequestSummary[] };
   pullRequest: { query: { number: number }; answer: PullRequest | undefined };
   checks: { query: PullRequest; answer: Check[] };
+  earlierChecks: { query: EarlierHeads; answer: EarlierChecks };
   baseChecks: { query: PullRequest; answer: Check[] };
   rules: { query: PullRequest; answer: BranchRules };
   feedback: { query: PullRequest; answer: Feedback };

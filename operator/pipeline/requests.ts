@@ -2,6 +2,7 @@ import { durationPattern, milliseconds, timestamp } from '../api/duration.ts';
 import type { Expedition } from '../api/expedition.ts';
 import type { ExpeditionStatus } from '../api/expedition-status.ts';
 import { requestAnnotations as annotations } from '../api/group.ts';
+import { acceptMissingChecks } from './ci/expected.ts';
 import type { Situation } from './situation.ts';
 import { awaitAction, busy, type Wait } from './stage-result.ts';
 import { activeStep, runOf } from './step-history.ts';
@@ -96,6 +97,7 @@ export function handleRequests(situation: Situation): Wait | undefined {
     startNewRun(status);
     if (status.steps) status.resetAfterStep = status.steps.length;
   } else if (idle && status.phase && pendingRequest(situation, 'retry') !== undefined) {
+    acceptMissingChecks(status);
     startNewRun(status);
   }
   acknowledge(situation, 'reset');

@@ -6,6 +6,7 @@ import { withSection } from '../../pipeline/publications/status-section.ts';
 import type { Connection } from '../../ports/connection.ts';
 import { createMissingLabels } from '../../runtime/labels.ts';
 import { commentOnce, keepComment, laterOfEach, writeOnce } from '../../runtime/write-once.ts';
+import { rerunChecks } from './ci-calls.ts';
 import { fileIssues, labelNamed } from './file-issues.ts';
 
 /** Not of one Expedition: the next one for the issue edits the same comment. */
@@ -48,6 +49,8 @@ async function write(
       return commentOnce(forge.discussion(action.number, action.threadId), mark, action.body);
     case 'setCommitStatus':
       return forge.setCommitStatus(action.sha, action.status);
+    case 'rerunChecks':
+      return rerunChecks(forge, action.attempts);
     case 'requestReviews':
       return forge.requestReviews(action.number, action.reviewers);
     case 'createIssue':

@@ -8,6 +8,7 @@ import type { Connection } from '../../ports/connection.ts';
 import { proveCleanUpdates } from '../../runtime/clean-updates.ts';
 import { reading } from '../../runtime/faults.ts';
 import { trustOnIssue, vouchedSince, vouchedText } from '../../runtime/vouching.ts';
+import { readEarlierChecks } from './ci-calls.ts';
 
 type Readers = {
   [Name in FactName]: (
@@ -34,6 +35,7 @@ const readers: Readers = {
   pullRequestsFromBranch: ({ forge }, { head }) => forge.pullRequestsFrom(head),
   pullRequest: ({ forge }, { number }) => forge.pullRequest(number),
   checks: ({ forge }, { headSha }) => forge.checks(headSha),
+  earlierChecks: ({ forge }, heads) => readEarlierChecks(forge, heads),
   async baseChecks({ forge }, { baseBranch }) {
     const base = await forge.branch(baseBranch);
     return base ? forge.checks(base.sha) : [];

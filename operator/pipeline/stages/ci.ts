@@ -1,8 +1,13 @@
 import { milliseconds } from '../../api/duration.ts';
-import { oneLine } from '../../lib/text/clip.ts';
-import { listed, plural, sentence, short } from '../../lib/text/wording.ts';
+import type { ChecksState, ExpectedCheck } from '../../api/internal/checks.ts';
+import { plural, sentence, short } from '../../lib/text/wording.ts';
 import type { Check } from '../../ports/forge.ts';
 import { type CheckSummary, summarizeChecks } from '../checks.ts';
+import { namesOf } from '../ci/check-names.ts';
+import { earlierHeads } from '../ci/earlier-heads.ts';
+import { missingChecks, stateFor } from '../ci/expected.ts';
+import { noteFlaky } from '../ci/flaky.ts';
+import { rerunFailed } from '../ci/reruns.ts';
 import { answerOf, mergeCandidate, type Reads } from '../reads.ts';
 import { awaitReading, escalate, pass, retryHint, type StageResult, type Wait, wait } from '../stage-result.ts';
 import { isComplete, stepsOfRun, tasksBegun } from '../step-history.ts';
@@ -11,11 +16,11 @@ import { mergeBaseIn, updateBranch } from './branch-update.ts';
 import { afterMerge, type GateSituation } from './gate.ts';
 import { publishReplies } from './replies.ts';
 
-const namesOf = (checks: Pick<Check, 'name'>[]) => listed([...new Set(checks.map(({ name }) => oneLine(name, 80)))]);
 const jobOf = ({ job, name }: Check) => job ?? name;
 
 export const ciReads: Reads = {
   checks: mergeCandidate,
+  earlierChecks: earlierHeads,
   rules: mergeCandidate,
   baseChecks: (scope) =>
     answerOf(scope.known.checks)?.some(({ state }) => state === 'failed') ? mergeCandidate(scope) : undefined,
@@ -27,45 +32,87 @@ export function ci(situation: GateSituation): StageResult {
   const replying = publishReplies(situation);
   if (pullRequest.state === 'merged') return afterMerge(situation, 'CIPassed');
   const upkeep = replying ?? updateBranch(situation);
+  const state = stateOfHead(situation);
   if (upkeep) return upkeep;
 
-  const { checks, rules } = observed.forge;
+  const { checks, earlierChecks, rules } = observed.forge;
   if (!checks?.ok) return awaitReading(checks, 'the checks', now);
   if (!rules?.ok) return awaitReading(rules, 'the required checks', now);
+  if (!state) return awaitReading(earlierChecks, 'the checks of earlier commits', now);
   const summary = summarizeChecks(checks.value, rules.value, repo.ci.ignore);
+  noteFlaky(situation, state, summary);
+  delete state.missing;
   const head = short(pullRequest.headSha);
-  const pending = (names: string) =>
-    wait('ChecksPending', `Waiting for ${names} on ${head}.`, { stallAfter: milliseconds(repo.stall.ci) });
+  const pending = (names: string, why = '') =>
+    wait('ChecksPending', `Waiting for ${names} on ${head}. ${why}`, { stallAfter: milliseconds(repo.stall.ci) });
 
   // One fix should see every failure, so running checks are awaited first.
   if (summary.pending.length > 0) return pending(namesOf(summary.pending));
-  if (summary.failed.length > 0) return { ...fix(situation, summary.failed), failing: true };
+  if (summary.failed.length > 0) return { ...fix(situation, state, summary.failed), failing: true };
   if (summary.inconclusive.length > 0) {
     const message = `${namesOf(summary.inconclusive)} ended without a verdict on ${head}. Run it again, or list it in ci.ignore.`;
     return wait('ChecksInconclusive', message, { stallAfter: milliseconds(repo.ci.gracePeriod) });
   }
-  if (summary.missing.length > 0) return pending(`the required ${namesOf(summary.missing.map((name) => ({ name })))}`);
+  if (summary.missing.length > 0)
+    return pending(`the required ${namesOf(summary.missing.map((name) => ({ name })))}`, rules.value.blindSpot);
+  const missing = missingChecks(state, checks.value, repo.ci.ignore);
+  if (missing.length > 0) return awaitExpected(situation, state, summary, missing);
   return conclude(situation, summary);
 }
 
-/** Nothing is red or running. No forge says whether more checks are to come, so time has to. */
-function conclude({ status, repo, pullRequest, now }: GateSituation, summary: CheckSummary): StageResult {
+/** Undefined until the checks of the heads before this one have been read. */
+function stateOfHead({ status, observed, pullRequest: { headSha } }: GateSituation): ChecksState | undefined {
+  const before = status.internal?.checks;
+  if (before?.head === headSha) return before;
+  const earlier = answerOf(observed.forge.earlierChecks);
+  if (!earlier) return undefined;
+  status.internal = { ...status.internal, checks: stateFor(headSha, before, earlier) };
+  return status.internal.checks;
+}
+
+const seenAt = ({ status }: GateSituation) => Date.parse(status.pullRequest?.headSeenAt ?? '');
+
+/** Waiting alone never ends this. */
+function awaitExpected(situation: GateSituation, state: ChecksState, summary: CheckSummary, missing: ExpectedCheck[]) {
+  const { repo, pullRequest, now } = situation;
   const head = short(pullRequest.headSha);
-  const seenAt = Date.parse(status.pullRequest?.headSeenAt ?? '');
+  const gracePeriod = milliseconds(repo.ci.gracePeriod);
+  const absent = `${namesOf(missing)} ran on an earlier commit and not on ${head}.`;
+  const remedy = 'Run it, or push a commit that starts it';
+  const nothingRan = summary.passed.length === 0;
+  const until = seenAt(situation) + gracePeriod;
+  if (nothingRan && now < until) return wait('ChecksPending', `Waiting for ${namesOf(missing)} on ${head}.`, { until });
+  if (nothingRan && repo.ci.required) return wait('NoChecks', `${absent} No check did. ${remedy}.`, { stallAfter: 0 });
+
+  state.missing = missing.map((check) => state.expected?.indexOf(check) ?? -1);
+  const message = `${absent} ${remedy}. To go on without it, ${retryHint}. If it is not meant for every commit, list it in ci.ignore.`;
+  // Counted from when the others have ended, since it may be one that follows them.
+  return wait('ChecksMissing', message, { stallAfter: nothingRan ? 0 : gracePeriod });
+}
+
+/** Nothing is red, running or missed. No forge says whether more checks are to come, so time has to. */
+function conclude(situation: GateSituation, summary: CheckSummary): StageResult {
+  const { repo, pullRequest, now } = situation;
+  const head = short(pullRequest.headSha);
+  const skipped = summary.skipped.length > 0 ? ` Skipped: ${namesOf(summary.skipped)}.` : '';
   if (summary.passed.length > 0) {
-    const until = seenAt + (summary.hasRequired ? 0 : milliseconds(repo.ci.settleTime));
+    const until = seenAt(situation) + (summary.hasRequired ? 0 : milliseconds(repo.ci.settleTime));
     if (now < until)
       return wait('ChecksPending', `The checks so far passed on ${head}. Waiting for any slower ones.`, { until });
-    return pass('ChecksPassed', `${plural(summary.passed.length, 'check')} passed on ${head}.`);
+    return pass('ChecksPassed', `${plural(summary.passed.length, 'check')} passed on ${head}.${skipped}`);
   }
-  const until = seenAt + milliseconds(repo.ci.required ? repo.ci.gracePeriod : repo.ci.settleTime);
-  if (now < until) return wait('ChecksPending', `No check has reported on ${head} yet.`, { until });
-  if (!repo.ci.required) return pass('NotRequired', `No check reported on ${head}, and ci.required is false.`);
-  const message = `No check reported on ${head} within ${repo.ci.gracePeriod}. If the repository has no CI, set ci.required: false on the WatchedRepo.`;
+  const none = `No check ${skipped ? 'ran' : 'reported'} on ${head}`;
+  const until = seenAt(situation) + milliseconds(repo.ci.required ? repo.ci.gracePeriod : repo.ci.settleTime);
+  if (now < until) return wait('ChecksPending', `${none} yet.${skipped}`, { until });
+  if (!repo.ci.required) return pass('NotRequired', `${none}, and ci.required is false.${skipped}`);
+  const advice = skipped
+    ? 'Have CI run a check on such a change, merge it yourself, or'
+    : 'If the repository has no CI,';
+  const message = `${none} within ${repo.ci.gracePeriod}.${skipped} ${advice} set ci.required: false on the WatchedRepo.`;
   return wait('NoChecks', message, { stallAfter: 0 });
 }
 
-function fix(situation: GateSituation, failed: Check[]): Wait {
+function fix(situation: GateSituation, state: ChecksState, failed: Check[]): Wait {
   const { observed, status, repo, pullRequest, now } = situation;
   const { headSha, baseBranch } = pullRequest;
   const red = `${namesOf(failed)} failed on ${short(headSha)}`;
@@ -94,6 +141,8 @@ function fix(situation: GateSituation, failed: Check[]): Wait {
   );
   if (baseWasRed && !updated) return mergeBaseIn(situation);
 
+  const rerunning = rerunFailed(situation, state, failed);
+  if (rerunning) return rerunning;
   if (tasksBegun(status, 'FixCI') >= repo.ci.maxFixes) {
     return escalate(
       'FixesExhausted',

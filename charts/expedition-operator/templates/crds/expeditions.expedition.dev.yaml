@@ -794,6 +794,100 @@ spec:
                     checks:
                       description: What CI has run so far.
                       type: object
+                      properties:
+                        head:
+                          description: The commit that the other fields are for.
+                          type: string
+                          maxLength: 64
+                        expected:
+                          description: Checks that ran on earlier commits.
+                          type: array
+                          maxItems: 200
+                          items:
+                            type: object
+                            required:
+                              - name
+                            properties:
+                              name:
+                                description: As the forge gave it.
+                                type: string
+                                maxLength: 256
+                              key:
+                                description: The part of the name that is the same on every commit, if that is not all of it.
+                                type: string
+                                maxLength: 256
+                              workflow:
+                                description: What it ran in.
+                                type: string
+                                maxLength: 256
+                              failed:
+                                description: Its last verdict was a failure.
+                                type: boolean
+                        missing:
+                          description: Positions of those that a retry would go without.
+                          type: array
+                          maxItems: 200
+                          items:
+                            type: integer
+                            format: int64
+                        failed:
+                          description: Checks that failed on the commit and have not passed.
+                          type: array
+                          maxItems: 50
+                          items:
+                            type: string
+                            maxLength: 256
+                        reruns:
+                          description: Failed jobs of the commit that were run again.
+                          type: object
+                          required:
+                            - run
+                            - count
+                            - attempts
+                          properties:
+                            run:
+                              description: The run of the Expedition that they count for.
+                              type: integer
+                              format: int64
+                            count:
+                              description: How often it has been asked for.
+                              type: integer
+                              format: int64
+                            attempts:
+                              description: What was last asked to run again.
+                              type: array
+                              maxItems: 50
+                              items:
+                                type: string
+                                maxLength: 256
+                            askedAt:
+                              description: When the forge was first known to have been asked.
+                              type: string
+                              format: date-time
+                            taken:
+                              description: The forge has said yes.
+                              type: boolean
+                            givenUp:
+                              description: The forge refused, or started nothing.
+                              type: boolean
+                        flaky:
+                          description: Checks that failed and then passed on one commit, over all commits.
+                          type: array
+                          maxItems: 50
+                          items:
+                            type: object
+                            required:
+                              - name
+                              - count
+                            properties:
+                              name:
+                                description: The check.
+                                type: string
+                                maxLength: 256
+                              count:
+                                description: How often.
+                                type: integer
+                                format: int64
                     remarks:
                       description: What has been made of the things that people said.
                       type: object
