@@ -45,6 +45,7 @@ export const findingSchema = z.object({
   file: line.optional(),
   line: z.int().positive().optional(),
   text: prose.describe('What is wrong, and what would mend it'),
+  again: z.boolean().optional().describe('An earlier round raised this too, and it is still not mended'),
 });
 
 export const replySchema = z.object({

@@ -122,7 +122,7 @@ export class History {
     if (/OnHold|Issue/.test(state)) this.#relent();
     if (world.status.finishedAt) return this.#askForRun('retry');
     if (/Denied/.test(state)) return this.#chance(0.5) ? forge.push() : world.annotate('deny', '');
-    if (/UnprovenObjection/.test(state)) return forge.settleDoubts();
+    if (/UnprovenObjection/.test(state)) return forge.feedback.settleDoubts();
     if (/Approval|ProtectedPath|AwaitingReviewer/.test(state)) return forge.review('maintainer', 'approved');
     if (forge.pull?.inMergeQueue) return this.#chance(0.5) && this.#land();
     const checks = forge.checks.get(forge.head ?? '') ?? [];
@@ -201,7 +201,7 @@ export class History {
       'approve annotation': () => world.annotate('approve', someCommit().slice(0, this.#pick(7, 40, 40))),
       denial: () => world.annotate('deny', someCommit()),
       objection: () => forge.review(this.#pick('maintainer', 'owner'), 'changesRequested'),
-      remark: () => forge.remark('owner', 'Why this?', this.#pick(undefined, 'thread')),
+      remark: () => forge.feedback.say('owner', 'Why this?', { threadId: this.#pick(undefined, 'thread') }),
       'protected path': () => forge.changed.paths.push(this.#pick('CODEOWNERS', '.github/workflows/ci.yml')),
       'too many files': () => Object.assign(forge.changed, { complete: false }),
       mergeability: () => forge.edit({ mergeability: this.#pick('conflicted', 'behind', 'blocked', 'unknown') }),

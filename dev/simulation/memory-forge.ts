@@ -1,7 +1,8 @@
+import { timestamp } from '../../operator/api/duration.ts';
 import { claimLabel } from '../../operator/api/intake.ts';
 import { ServiceError, type ServiceErrorKind } from '../../operator/lib/http/service-error.ts';
 import type { Connection } from '../../operator/ports/connection.ts';
-import type { Feedback, Objection } from '../../operator/ports/feedback.ts';
+import type { Objection } from '../../operator/ports/feedback.ts';
 import type {
   BranchRules,
   ChangedPaths,
@@ -14,8 +15,9 @@ import type {
   PullRequest,
 } from '../../operator/ports/forge.ts';
 import type { CommitLink } from '../../operator/ports/git-objects.ts';
-import type { Issue, Tracker } from '../../operator/ports/tracker.ts';
+import type { Issue, Standing, Tracker } from '../../operator/ports/tracker.ts';
 import { epoch, repositoryUrl } from './fixtures.ts';
+import { MemoryFeedback } from './memory-feedback.ts';
 
 export type Call = keyof Forge | keyof Tracker | 'issueDiscussion';
 
@@ -76,7 +78,10 @@ export class MemoryForge {
   rules: BranchRules = { requiredChecks: [] };
   changed: ChangedPaths = { paths: ['src/cart.ts'], complete: true };
   commitMessages = ['feat: show the cart total'];
-  feedback: Feedback = { verdicts: [], remarks: [], threads: [] };
+  now = () => Date.parse(epoch);
+  readonly feedback = new MemoryFeedback(() => this.now());
+  /** On the issue. Whoever is not named is a writer. */
+  readonly standings = new Map<string, Standing>();
   readonly issue = anIssue('42', 'Show the cart total', 'The cart has no total.');
   readonly checks = new Map<string, Check[]>();
 
@@ -139,36 +144,23 @@ export class MemoryForge {
   }
 
   review(author: string, verdict: 'approved' | 'changesRequested', sha = this.head ?? ''): void {
-    const others = this.feedback.verdicts.filter((each) => each.author !== author);
-    this.feedback.verdicts = [...others, { author, verdict, sha }];
-    if (verdict === 'changesRequested') this.remark(author, 'Please round the total.');
+    this.feedback.decide(author, verdict, sha);
+    if (verdict === 'changesRequested') this.feedback.say(author, 'Please round the total.', { review: verdict });
   }
 
-  /** An objection from someone whose write access the forge does not show. */
   doubt(author: string, objection: Objection): void {
-    this.feedback.unproven = [{ author, objections: [objection] }];
-    this.feedback.verdicts = this.feedback.verdicts.filter((each) => each.author !== author);
-    if (objection === 'changesRequested')
-      this.feedback.verdicts.push({ author, verdict: objection, sha: this.head ?? '' });
+    this.feedback.doubt(author, objection, this.head ?? '');
   }
 
-  settleDoubts(): void {
-    for (const reviewer of this.feedback.unproven ?? []) {
-      reviewer.objections = [];
-      this.feedback.verdicts = this.feedback.verdicts.filter(({ author }) => author !== reviewer.author);
-    }
+  commentOnIssue(author: string, body: string): Comment {
+    const comment = this.#comment(`i${this.issueComments.length}`, body, { author, own: false });
+    this.issueComments.push(comment);
+    return comment;
   }
 
-  remark(author: string, body: string, threadId?: string): void {
-    this.feedback.remarks.push({
-      id: `r${this.feedback.remarks.length + 1}`,
-      author,
-      standing: 'writer',
-      at: epoch,
-      own: false,
-      body,
-      threadId,
-    });
+  #comment(id: string, body: string, fields: Partial<ThreadedComment>): ThreadedComment {
+    const [url, createdAt] = [`${(this.pull ?? this.issue).url}#${id}`, timestamp(this.now())];
+    return { id, url, author: 'bot', own: true, body, createdAt, updatedAt: createdAt, ...fields };
   }
 
   open(fields: Partial<PullRequest> = {}): void {
@@ -245,10 +237,9 @@ export class MemoryForge {
       comments: () => this.#read(call, () => comments.filter((each) => each.threadId === threadId)),
       add: (body) =>
         this.#write(call, () => {
-          const id = `c${this.writes.length}`;
-          const url = `${(this.pull ?? this.issue).url}#${id}`;
-          const comment = { id, url, author: 'bot', own: true, body, threadId, createdAt: epoch, updatedAt: epoch };
+          const comment = this.#comment(`c${this.writes.length}`, body, { threadId });
           comments.push(comment);
+          if (call === 'discussion') this.feedback.say('bot', body, { own: true, threadId });
           return comment;
         }),
       edit: (id, body) => this.#write(call, () => void Object.assign(comments[indexOf(id)] ?? {}, { body })),
@@ -299,6 +290,8 @@ export class MemoryForge {
         this.report(status.state === 'success' ? 'passed' : 'failed', status.name, sha);
       }),
     feedback: () => this.#read('feedback', () => this.feedback),
+    submitReview: (_, review) => this.#write('submitReview', () => this.feedback.submit(review)),
+    resolveThread: (_, threadId) => this.#write('resolveThread', () => this.feedback.resolve(threadId)),
     requestReviews: (_, reviewers) => this.#write('requestReviews', () => void this.reviewRequests.push(reviewers)),
     discussion: (_, threadId) => this.#discussion('discussion', this.comments, threadId),
     merge: (_, request) => this.#write('merge', () => this.#merge(request)),
@@ -346,5 +339,10 @@ export class MemoryForge {
   };
 
   /** Has only the calls that deciding leads to. Any other is a TypeError, which fails the test. */
-  readonly connection = { forge: this.#forge, tracker: this.#tracker, trackerAccount: 'bot' } as Connection;
+  readonly connection = {
+    forge: this.#forge,
+    tracker: this.#tracker,
+    trackerAccount: 'bot',
+    standing: async (login, _place) => this.standings.get(login) ?? 'writer',
+  } as Connection;
 }

@@ -67,7 +67,7 @@ export class Oracle {
     assert.equal(this.#veto, undefined, `merged while ${this.#veto}`);
     assert.ok(!running, 'merged while a step runs');
     assert.ok(!this.rewritten, 'merged a rewritten history');
-    const heard = jobs.filter(({ step }) => !/^Review|Salvage/.test(step.kind)).map(({ steering }) => steering);
+    const heard = jobs.filter(({ step }) => !/^Review|Salvage|Sort/.test(step.kind)).map(({ steering }) => steering);
     assert.ok(Math.max(0, ...heard) >= (expedition.spec.steer?.length ?? 0), 'merged ahead of a steering message');
     this.#checkCI(sha);
     this.#checkReview(sha);
@@ -96,7 +96,7 @@ export class Oracle {
     if (review.agent) {
       const record = last('Review');
       assert.ok(record?.report?.findings && record.receipt?.requests, 'merged on a review that never took place');
-      open.push(...record.report.findings.map(({ priority }) => priority));
+      open.push(...record.report.findings.map(({ priority }) => priority).filter((priority) => priority <= 2));
     }
     if (commands.review) {
       const command = last('ReviewCommand')?.report?.command;
@@ -112,7 +112,8 @@ export class Oracle {
       assert.ok(!open.includes(0), 'merged with a P0');
     }
     const answered = fixes.filter(didItsTask).flatMap(({ step }) => step.points ?? []);
-    for (const { id } of forge.feedback.remarks) assert.ok(answered.includes(id), 'merged with a remark unanswered');
+    for (const { id } of forge.feedback.remarks.filter(({ own }) => !own))
+      assert.ok(answered.includes(id), 'merged with a remark unanswered');
   }
 
   #checkApproval(sha: string): void {
@@ -137,7 +138,7 @@ export class Oracle {
     const ofKind = (step.kind === 'Polish' ? jobs : ofRun).filter((job) => job.step.kind === step.kind);
     const caps: Partial<Record<Step['kind'], number>> = {
       FixCI: this.#repo.ci.maxFixes,
-      FixReview: this.#repo.review.maxRounds,
+      FixReview: this.#repo.review.maxRounds + this.#repo.review.maxPeopleRounds,
       Update: 10,
       Polish: 1,
     };

@@ -1,3 +1,4 @@
+import type { Sorting } from '../../agent-image/protocol/answers.ts';
 import type { Receipt } from '../../agent-image/protocol/receipt.ts';
 import type { FailureCause, Reply, Report } from '../../agent-image/protocol/report.ts';
 import type { StepRecord } from '../../operator/api/state/step.ts';
@@ -10,6 +11,8 @@ export interface Result {
   push?: 'commit' | 'forced' | 'none';
   /** The answer to every point. */
   reply?: Omit<Reply, 'pointId'>;
+  /** How every remark is sorted. */
+  sorted?: Omit<Sorting[number], 'pointId'>;
 }
 
 export const failed = (cause: FailureCause, report: Partial<Report> = {}): Result => ({
@@ -25,3 +28,10 @@ export const findings = (...priorities: number[]): Result => ({
 });
 
 export const exited = (exitCode: number, output = ''): Result => ({ report: { command: { exitCode, output } } });
+
+export const sortedAs = (asks: Sorting[number]['asks'], wait = false): Result => ({ sorted: { asks, wait } });
+
+export const replied = (disposition: Reply['disposition'], explanation = 'It is intended.'): Result => ({
+  ...unchanged,
+  reply: { disposition, explanation },
+});

@@ -15,9 +15,11 @@ import type { Action } from '../../operator/pipeline/actions.ts';
 import { criteriaIn } from '../../operator/pipeline/criteria.ts';
 import { type Decision, decide } from '../../operator/pipeline/decide.ts';
 import type { Observed, Offer, PoolView, StepState } from '../../operator/pipeline/observed.ts';
-import { findingsOf, pointsOfPeople } from '../../operator/pipeline/points.ts';
+import { briefedWith, issueRemarkId } from '../../operator/pipeline/remarks/collect.ts';
 import { activeStep, runOf } from '../../operator/pipeline/step-history.ts';
+import { stepKinds } from '../../operator/pipeline/step-kinds.ts';
 import { reading } from '../../operator/runtime/faults.ts';
+import { readPoints } from '../../operator/steps/briefs/points.ts';
 import type { ExpeditionInput, PoolInput, RepoInput } from './fixtures.ts';
 import { anExpedition, aPool, aReceipt, aRepo, aReport, epoch } from './fixtures.ts';
 import { asStored, checkSchema, checkStatus } from './invariants.ts';
@@ -36,6 +38,7 @@ export interface Setup {
 export interface Job {
   step: Step;
   stepState: StepState;
+  brief: Pick<StepRecord, 'points' | 'briefed'>;
   /** How many steering messages it has been handed. */
   steering: number;
   record?: StepRecord;
@@ -93,6 +96,7 @@ export class World {
     this.repo = aRepo(repo);
     this.pool = aPool(pool);
     this.#hurried = hurried;
+    this.forge.now = () => this.now;
   }
 
   get status() {
@@ -169,15 +173,25 @@ export class World {
     const pushes = push === 'none' ? [] : [this.forge.push(push === 'forced')];
     if (step.kind === 'Update' && pushes.length > 0) this.forge.edit({ mergeability: 'mergeable' });
 
-    const points = this.#pointsOf(step);
+    const { points } = job.brief;
     const reply = result.reply ?? { disposition: 'fixed', explanation: 'Mended.' };
     const replies = points.map(({ id }) => ({ pointId: id, ...reply }));
+    const { sorted } = result;
+    const sorting = sorted && { sorting: points.map(({ id }) => ({ pointId: id, ...sorted })) };
     const steered = succeeded && !verdict && step.kind !== 'Salvage' ? job.steering : 0;
-    const report = { step: step.name, headSha: pushes[0]?.to, replies, steered, ...verdict, ...result.report };
+    const report = {
+      step: step.name,
+      headSha: pushes[0]?.to,
+      replies,
+      steered,
+      ...verdict,
+      ...sorting,
+      ...result.report,
+    };
     const costUSD = Math.min(step.allowanceUSD, result.receipt?.costUSD ?? 0.25);
     job.record = {
       ran: job.stepState.state === 'running',
-      points,
+      ...job.brief,
       ending: result.ending,
       report: result.report === null ? undefined : aReport(report),
       receipt: result.receipt === null ? undefined : aReceipt({ pushes, ...result.receipt, costUSD }),
@@ -185,12 +199,17 @@ export class World {
     this.#records.set(step.number, job.record);
   }
 
-  #pointsOf({ kind, points }: Step) {
-    if (kind === 'Acceptance') return criteriaIn(this.expedition.spec.prompt ?? this.forge.issue.body);
-    if (!points) return [];
-    const found = this.jobs.flatMap(({ step, record }) => findingsOf(step, record));
-    const known = [...found, ...pointsOfPeople(this.forge.feedback.remarks)];
-    return points.flatMap((id) => known.find((point) => point.id === id) ?? []);
+  async #briefFor({ kind, points = [] }: Step): Promise<Job['brief']> {
+    const { expedition, repo, forge } = this;
+    const { issue, issueComments, connection } = forge;
+    if (kind === 'Acceptance') return { points: criteriaIn(expedition.spec.prompt ?? issue.body) };
+    if (kind === 'Implement') {
+      const comments = issueComments.map(({ id, body }) => ({ id: issueRemarkId(id), body }));
+      return { points: [], briefed: briefedWith(issue, [...issue.labels], comments) };
+    }
+    if (!repo) return { points: [] };
+    const source = { expedition, repo, connection, records: this.#records };
+    return { points: (await readPoints(source, points, stepKinds[kind].isLight ? 'sorter' : 'implementer')).points };
   }
 
   #stateOf({ number, reason }: Step): StepState {
@@ -257,15 +276,18 @@ export class World {
 
   async #act(action: Action) {
     switch (action.type) {
-      case 'startStep':
+      case 'startStep': {
+        const brief = await this.#briefFor(action.step);
         this.onStart?.(action.step);
         assert.ok(!this.running, 'one step runs at a time');
         this.jobs.push({
           step: { ...action.step },
+          brief,
           stepState: { state: 'running', steering: 0 },
           steering: this.expedition.spec.steer?.length ?? 0,
         });
         return undefined;
+      }
       case 'stopStep':
         if (this.running?.stepState.state === 'pending') this.endStep({ report: null, receipt: null });
         else if (this.running) this.endStep(failed('Interrupted'));

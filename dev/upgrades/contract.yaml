@@ -231,7 +231,9 @@ names:
     - AlreadyClaimed
     - ApprovedByPerson
     - ApprovedByPolicy
+    - AskedToWait
     - AwaitingApproval
+    - AwaitingBot
     - AwaitingDependency
     - AwaitingMerge
     - AwaitingMessage
@@ -293,6 +295,7 @@ names:
     - IssueNotFound
     - IssueWithdrawn
     - IssuesFiled
+    - Listening
     - MailFlowing
     - MailHeld
     - MaxTurns
@@ -323,6 +326,7 @@ names:
     - OpenedByPerson
     - OpeningPullRequest
     - OutsideSpecs
+    - PointDeclined
     - PoolBudgetExhausted
     - PoolBudgetReserved
     - PoolFull
@@ -860,6 +864,8 @@ resources:
     status.pullRequest.mergeAsked: {type: boolean}
     status.review: {type: object}
     status.review.rounds: {type: integer, format: int64, required: true}
+    status.review.peopleRounds: {type: integer, format: int64}
+    status.review.botRounds: {type: integer, format: int64}
     status.review.stagnant: {type: boolean, required: true}
     status.usage: {type: object}
     status.usage.costUSD: {type: number, required: true}
@@ -964,6 +970,28 @@ resources:
     status.internal.checks.flaky.[].name: {type: string, maxLength: 256, required: true}
     status.internal.checks.flaky.[].count: {type: integer, format: int64, required: true}
     status.internal.remarks: {type: object}
+    status.internal.remarks.entries: {type: array}
+    status.internal.remarks.entries.[]: {type: object}
+    status.internal.remarks.entries.[].id: {type: string, required: true}
+    status.internal.remarks.entries.[].version: {type: string, required: true}
+    status.internal.remarks.entries.[].seenAt: {type: string, format: date-time, required: true}
+    status.internal.remarks.entries.[].after: {type: integer, format: int64, required: true}
+    status.internal.remarks.entries.[].edited: {type: boolean}
+    status.internal.remarks.entries.[].sawOpen: {type: boolean}
+    status.internal.remarks.entries.[].sortedBy: {type: integer, format: int64}
+    status.internal.remarks.entries.[].asks: {type: string, enum: [request, question, nothing]}
+    status.internal.remarks.entries.[].wait: {type: boolean}
+    status.internal.remarks.entries.[].shownAs: {type: string}
+    status.internal.remarks.peopleSteps: {type: array}
+    status.internal.remarks.peopleSteps.[]: {type: integer, format: int64}
+    status.internal.remarks.botSteps: {type: array}
+    status.internal.remarks.botSteps.[]: {type: integer, format: int64}
+    status.internal.remarks.unlistedBots: {type: array}
+    status.internal.remarks.unlistedBots.[]: {type: string}
+    status.internal.remarks.vouchedText: {type: string}
+    status.internal.remarks.botsAwaited: {type: object}
+    status.internal.remarks.botsAwaited.sha: {type: string, required: true}
+    status.internal.remarks.botsAwaited.since: {type: string, format: date-time, required: true}
     status.internal.telling: {type: object}
     status.internal.telling.endUntold: {type: boolean}
     status.internal.landing: {type: object}

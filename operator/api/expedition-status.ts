@@ -118,7 +118,9 @@ export const expeditionStatus = z.object({
     .describe('The pull request.'),
   review: z
     .object({
-      rounds: z.int().describe('Fix steps for findings in this run.'),
+      rounds: z.int().describe("Fix steps for the agent's and the command's findings in this run."),
+      peopleRounds: z.int().optional().describe("Fix steps for people's remarks in this run."),
+      botRounds: z.int().optional().describe("Fix steps for review bots' findings in this run."),
       stagnant: z.boolean().describe('The number of findings has stopped falling.'),
     })
     .optional()

@@ -74,7 +74,10 @@ const waits = {
   ],
   PoolBudgetExhausted: ["The pool's budget for the day or the week is spent.", 'Wait, or raise it.'],
   PoolBudgetReserved: ["Running steps have reserved the rest of the pool's budget.", nothing],
-  OnHold: ['Someone said /hold, or the issue has a hold label.', 'Comment /unhold, or take the label off.'],
+  OnHold: [
+    'Someone said /hold, or the issue or pull request has a hold label.',
+    'Comment /unhold, or take the label off.',
+  ],
   MailHeld: ['D-Mail of high severity holds all work in the repository.', 'Approve or deny the mail.'],
   Restored: [
     'It came from a backup, or is a copy, and its work may have been done.',
@@ -230,12 +233,22 @@ const stages = {
     'A person asked for changes and has not returned. No remark of theirs is left to answer.',
     'Review again, or dismiss.',
   ],
-  HeldInReview: ['Someone said /hold in a review.', 'Say /unhold in a Comment review, or resolve the thread.'],
+  HeldInReview: ['Someone said /hold in a review.', 'Comment /unhold, or resolve the thread.'],
+  Listening: ['A new remark or command is about to be read.', nothing],
+  AskedToWait: ['A remark or a label asks for the merge to wait.', 'Comment /unhold, or take the label off.'],
+  PointDeclined: [
+    'The agent did not do what a person asked for, and may not overrule them.',
+    'Approve, comment /unhold, or resolve the thread.',
+  ],
+  AwaitingBot: ['One of `review.bots` has been asked for a review. It is awaited for `review.botTimeout`.', nothing],
   UnprovenObjection: [
-    'Someone who may be on the team has objected in a review. The forge does not prove their write access, so the agent does not act on it.',
+    'Someone who may be on the team has objected. The forge does not prove their write access, so the agent does not act on it.',
     'Settle it as the message says, or list them in `intake.trustedUsers`.',
   ],
-  RoundsExhausted: ['Findings remain after `review.maxRounds`.', `Merge it yourself, push a fix, or ${retry}.`],
+  RoundsExhausted: [
+    'Points remain after `review.maxRounds`, `maxPeopleRounds` or `maxBotRounds`.',
+    `Merge it yourself, push a fix, or ${retry}.`,
+  ],
   FindingsAccepted: ['Findings remain, and `review.onExhausted` is Merge.', nothing],
   Skipped: [
     '`commands.review` is broken or rate-limited, so the operator will not merge.',

@@ -1,4 +1,5 @@
 import type { ExpeditionStatus, Step } from '../api/expedition-status.ts';
+import type { ReviewDraft } from '../ports/feedback.ts';
 import type { CommitStatus, MergeRequest } from '../ports/forge.ts';
 import type { IssueMarks } from '../ports/tracker.ts';
 import type { Filing } from './filing/plan.ts';
@@ -26,6 +27,8 @@ export type ForgeAction =
   | { type: 'comment'; number: number; threadId?: string; body: string }
   | { type: 'setCommitStatus'; sha: string; status: CommitStatus }
   | { type: 'rerunChecks'; attempts: string[] }
+  | { type: 'submitReview'; number: number; review: ReviewDraft }
+  | { type: 'resolveThread'; number: number; threadId: string }
   | { type: 'requestReviews'; number: number; reviewers: string[] }
   | { type: 'createIssue'; title: string; body: string }
   /** Of what was written there under one key, only the earliest stays. */

@@ -1,14 +1,15 @@
 import * as z from 'zod';
 import type { ExpeditionStatus } from '../api/expedition-status.ts';
 import { annotations } from '../api/group.ts';
-import { designReviewLabel } from '../api/missions.ts';
+import { designReviewLabel, ships } from '../api/missions.ts';
 import type { Why } from '../api/reasons.ts';
 import { addressOf } from '../api/repository-url.ts';
 import { hasName } from '../lib/text/case.ts';
 import { parseJson } from '../lib/text/json.ts';
-import { holdLabelOn } from './hold-labels.ts';
+import { holdInTitle, holdLabelOn, holdLabelOnPullRequest } from './hold-labels.ts';
 import { pullRequestFinder } from './mentions.ts';
-import type { Situation, StageSituation } from './situation.ts';
+import { answerOf } from './reads.ts';
+import { assigned, type Situation, type StageSituation } from './situation.ts';
 import { awaitReading, end, type Halt, retryHint, type Wait, wait } from './stage-result.ts';
 import { runOf } from './step-history.ts';
 
@@ -41,7 +42,13 @@ export function hold(situation: Situation): Wait | undefined {
   if (forge.pullRequest?.ok && forge.pullRequest.value?.state !== 'open') return undefined;
   if (held) return wait(held.reason, held.message);
   const label = forge.issue?.ok ? holdLabelOn(forge.issue.value?.labels ?? []) : undefined;
-  return label ? wait('OnHold', `The issue has the label ${label}. Take it off to go on.`) : undefined;
+  if (label) return wait('OnHold', `The issue has the label ${label}. Take it off to go on.`);
+  // A review may well be wanted of something that is not to be merged.
+  const pullRequest = ships(assigned(situation)) ? answerOf(forge.pullRequest) : undefined;
+  const ownLabel = holdLabelOnPullRequest(pullRequest?.labels ?? []);
+  if (ownLabel) return wait('OnHold', `The pull request has the label ${ownLabel}. Take it off to go on.`);
+  const word = holdInTitle(pullRequest?.title ?? '');
+  return word ? wait('OnHold', `The pull request's title says "${word}". Take that out to go on.`) : undefined;
 }
 
 /** Someone else's open pull request for the same issue. Asked before any work, and again before ours is opened. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { repetitiveTexts, withoutHanging } from '../../dev/simulation/hostile-text.ts';
-import { isStagnant, pointsOfPeople, readCommandReview } from './points.ts';
+import { isStagnant, readCommandReview } from './points.ts';
 
 const broken = { broken: expect.stringContaining('exited with') };
 
@@ -21,16 +21,6 @@ test('hostile output is one finding', () => {
   for (const text of repetitiveTexts(32_000)) {
     expect(withoutHanging(() => readCommandReview({ exitCode: 1, output: `[P1] ${text}` }))).toHaveLength(1);
   }
-});
-
-test('a remark is ours only with both our account and our marker', () => {
-  const marked = '<!-- expedition:uid:reply --> Fixed.';
-  const remarks = [
-    { id: 'ours', own: true, body: marked },
-    { id: 'quoting us', own: false, body: marked },
-    { id: 'personal token', own: true, body: 'Rename it.' },
-  ];
-  expect(pointsOfPeople(remarks).map(({ id }) => id)).toEqual(['quoting us', 'personal token']);
 });
 
 test('a review is stagnant when the count stops falling', () => {

@@ -3,8 +3,6 @@ import type { Step } from '../api/expedition-status.ts';
 import type { Point, StepRecord } from '../api/state/step.ts';
 import { clip, clipStart, oneLine } from '../lib/text/clip.ts';
 import { redact } from '../lib/text/redact.ts';
-import type { Remark } from '../ports/feedback.ts';
-import { isOurs } from './publications/marker.ts';
 import { stepKinds } from './step-kinds.ts';
 
 export const maxPointsPerRound = 50;
@@ -80,18 +78,7 @@ export function findingsOf(step: Step, record: StepRecord | undefined): Point[] 
   }));
 }
 
-/** A person's remark ranks with a bug: it is never dropped for being minor. */
-export function pointsOfPeople(remarks: Remark[]): Point[] {
-  return remarks
-    .filter((remark) => !isOurs(remark))
-    .map(({ id, author, body, threadId }) => ({
-      id,
-      author,
-      threadId,
-      priority: 1,
-      text: clip(body.trim(), 4000) || 'Changes were requested without a comment.',
-    }));
-}
+export const isFindingId = (id: string): boolean => /^\d+\.\d+$/.test(id);
 
 export const mostSevereFirst = (points: Point[]): Point[] => points.toSorted((a, b) => a.priority - b.priority);
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { aPool } from '../../dev/simulation/fixtures.ts';
-import { findings } from '../../dev/simulation/results.ts';
+import { findings, sortedAs } from '../../dev/simulation/results.ts';
 import { inReview, passCI } from '../../dev/simulation/scenes.ts';
 import { World } from '../../dev/simulation/world.ts';
 
@@ -20,8 +20,10 @@ test.each([
   await world.reconcile();
   world.forge.issue.labels = ['hard'];
   await world.finish();
+  await world.after('15s');
+  await world.finish(sortedAs('nothing'));
   await passCI(world);
-  expect(poolsUsed(world)).toEqual(used);
+  expect(poolsUsed(world)).toEqual([used[0], ...used]);
 });
 
 test("a reviewer's own pool gives the model, and the implementer's budget pays", async () => {

@@ -18,7 +18,7 @@ test('while a step runs, nothing is read for the stages', async () => {
 });
 
 test('the changed files are read only where the policy asks about them', async () => {
-  const gates = ['checks', 'feedback', 'issue', 'pullRequest', 'rules'];
+  const gates = ['checks', 'feedback', 'issue', 'issueRemarks', 'pullRequest', 'rules'];
   expect(await namesRead(await opened(forIssue))).toEqual(gates);
   expect(await namesRead(await opened({ ...forIssue, repo: auto }))).toEqual(['changedPaths', ...gates]);
 });

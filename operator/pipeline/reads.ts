@@ -16,6 +16,7 @@ import type {
 } from '../ports/forge.ts';
 import type { Issue } from '../ports/tracker.ts';
 import type { Reading } from './reading.ts';
+import type { IssueRemarks } from './remarks/collect.ts';
 import { mayHavePushed } from './step-history.ts';
 
 export interface EarlierHeads {
@@ -54,6 +55,7 @@ export interface Facts {
   baseChecks: { query: PullRequest; answer: Check[] };
   rules: { query: PullRequest; answer: BranchRules };
   feedback: { query: PullRequest; answer: Feedback };
+  issueRemarks: { query: Issue; answer: IssueRemarks };
   changedPaths: { query: PullRequest; answer: ChangedPaths };
   commitMessages: { query: PullRequest; answer: string[] };
   /** Whether only clean merges of the base lead from `reviewed` to `head`. `commits` are those merges, newest first. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { findings } from '../../dev/simulation/results.ts';
-import { auto, inReview, reviewed } from '../../dev/simulation/scenes.ts';
+import { auto, inReview, passCI, reviewed } from '../../dev/simulation/scenes.ts';
 
 /** What the forge has once a request that was given up for lost is carried out after all. */
 const landLate = (written) => written.push({ ...written.at(-1), id: 'late' });
@@ -8,11 +8,13 @@ const landLate = (written) => written.push({ ...written.at(-1), id: 'late' });
 test.each([
   ['a lost reply', (world) => world.forge.losingReply.add('discussion')],
   ['a new leader', (world) => world.restart()],
-])('after %s, a verdict that lands again after the merge is removed', async (_, happen) => {
+])('after %s, a reply that lands again after the merge is removed', async (_, happen) => {
   const world = await inReview({ repo: auto, expedition: { ttlAfterFinished: '0s' } });
+  await world.finish(findings(1));
   happen(world);
   await world.finish();
-  await world.after('1s');
+  await passCI(world);
+  await world.finish();
   expect([world.state, world.deleted]).toEqual(['Succeeded/Merged', false]);
   const before = [...world.forge.comments];
   landLate(world.forge.comments);
@@ -26,7 +28,7 @@ test.each([
 test('so is a reply in a thread, a follow-up and a progress comment, also with no merge', async () => {
   const world = await inReview();
   const { forge } = world;
-  forge.remark('ann', 'And tax?', 'thread');
+  forge.feedback.say('ann', 'And tax?', { threadId: 'thread', review: 'changesRequested' });
   await world.finish(findings());
   world.restart();
   await world.finish({ reply: { disposition: 'outOfScope', explanation: 'Later.', followUpTitle: 'Tax' } });
@@ -43,7 +45,10 @@ test('so is a reply in a thread, a follow-up and a progress comment, also with n
 
 test('the second look waits out an outage, and gives way to a refusal', async () => {
   const world = await inReview({ repo: auto });
+  await world.finish(findings(1));
   world.restart();
+  await world.finish();
+  await passCI(world);
   await world.finish();
   world.forge.failing.set('discussion', 'Unavailable');
   await world.after('7m');

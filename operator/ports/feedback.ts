@@ -39,6 +39,8 @@ export interface Remark {
   /** When others could first see it. */
   at: string;
   url?: string;
+  /** For a comment in the conversation: its id in the `Discussion`. */
+  commentId?: string;
   /** The kind of review that it was submitted with. Absent: it is in the conversation, or the forge does not say. */
   review?: Verdict['verdict'] | 'commented';
   threadId?: string;

@@ -3,12 +3,18 @@ import { receiptSchema } from '../../agent-image/protocol/receipt.ts';
 import { reportSchema } from '../../agent-image/protocol/report.ts';
 import type { StepFailure } from '../api/reasons.ts';
 import type { StepRecord } from '../api/state/step.ts';
-import { type Point, pointSchema } from '../api/state/step.ts';
+import { type Briefed, briefedSchema, type Point, pointSchema } from '../api/state/step.ts';
 import type { ConfigMap } from '../lib/kube/objects.ts';
 import { clip } from '../lib/text/clip.ts';
 import { parseJson } from '../lib/text/json.ts';
 
-const keys = { points: 'points.json', end: 'end.json', report: 'report.json', receipt: 'receipt.json' };
+const keys = {
+  points: 'points.json',
+  briefed: 'briefed.json',
+  end: 'end.json',
+  report: 'report.json',
+  receipt: 'receipt.json',
+};
 
 const endSchema = z.object({
   version: z.literal(1),
@@ -28,6 +34,7 @@ export function readRecord({ data = {} }: ConfigMap): StepRecord | undefined {
     report: parseJson(reportSchema, data[keys.report]),
     receipt: parseJson(receiptSchema, data[keys.receipt]),
     points: parseJson(z.array(pointSchema), data[keys.points]) ?? [],
+    briefed: parseJson(briefedSchema, data[keys.briefed]),
   };
 }
 
@@ -44,3 +51,6 @@ export function pointsData(points: Point[]): Record<string, string> {
   if (points.length === 0) return {};
   return { [keys.points]: JSON.stringify(points.map((point) => ({ ...point, text: clip(point.text, 1000) }))) };
 }
+
+export const briefedData = (briefed: Briefed | undefined): Record<string, string> =>
+  briefed ? { [keys.briefed]: JSON.stringify(briefed) } : {};

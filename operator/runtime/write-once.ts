@@ -1,4 +1,5 @@
-import type { Discussion } from '../ports/forge.ts';
+import type { ReviewDraft } from '../ports/feedback.ts';
+import type { Discussion, Forge } from '../ports/forge.ts';
 
 interface Marked {
   id: string;
@@ -33,6 +34,13 @@ export function commentOnce(discussion: Discussion, mark: string, body: string):
     () => discussion.add(`${mark}\n${body}`),
     (id) => discussion.remove(id),
   );
+}
+
+/** A review that has been submitted cannot be taken back, so here there is no second look. */
+export async function reviewOnce(forge: Forge, number: number, mark: string, review: ReviewDraft): Promise<void> {
+  const { remarks } = await forge.feedback(number);
+  if (remarks.some(({ own, body }) => own && body.includes(mark))) return;
+  await forge.submitReview?.(number, { ...review, body: `${mark}\n${review.body}` });
 }
 
 /** Creates the comment, or edits it in place. */

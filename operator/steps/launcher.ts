@@ -20,7 +20,7 @@ import type { Forge } from '../ports/forge.ts';
 import type { Cluster } from '../runtime/cluster.ts';
 import { readPoolAccess } from '../runtime/credentials.ts';
 import { agentStarted } from '../runtime/pod-state.ts';
-import { pointsData } from '../runtime/step-record.ts';
+import { briefedData, pointsData } from '../runtime/step-record.ts';
 import { composeBrief } from './briefs/brief.ts';
 import { tellLeftOut } from './briefs/left-out.ts';
 import { gatherMaterial } from './briefs/material.ts';
@@ -52,7 +52,7 @@ export class StepLauncher {
   async start(work: Work, step: Step, pool: AgentPool): Promise<number> {
     requireReady(pool);
     const { expedition, repo, connection } = work;
-    const { isJudge, isLight, skill, usesApp } = stepKinds[step.kind];
+    const { isJudge, isFirstChange, isLight, skill, usesApp } = stepKinds[step.kind];
     const [material, access, git] = await Promise.all([
       gatherMaterial(work, step),
       skill ? readPoolAccess(this.#cluster.client, pool, step.model) : undefined,
@@ -89,6 +89,7 @@ export class StepLauncher {
       [briefFile]: JSON.stringify(brief),
       ...steeringData(expedition, step.steering),
       ...pointsData(material.points),
+      ...briefedData(isFirstChange ? material.assignment?.briefed : undefined),
     };
     await Promise.all([
       isJudge && !usesApp

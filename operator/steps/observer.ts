@@ -135,7 +135,8 @@ export class StepObserver {
       const saved = stored
         ? await client.update(configMaps, { ...stored, data: { ...stored.data, ...data } })
         : await client.create(configMaps, { metadata: childMetadata(expedition, step.name), data });
-      record = { ...result, points: readRecord(saved)?.points ?? [] };
+      const { points = [], briefed } = readRecord(saved) ?? {};
+      record = { ...result, points, briefed };
     }
     await client.delete(secrets, ref);
     memory.records.set(step.number, record);

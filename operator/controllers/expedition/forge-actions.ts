@@ -5,7 +5,7 @@ import { leadingMarker, marker } from '../../pipeline/publications/marker.ts';
 import { withSection } from '../../pipeline/publications/status-section.ts';
 import type { Connection } from '../../ports/connection.ts';
 import { createMissingLabels } from '../../runtime/labels.ts';
-import { commentOnce, keepComment, laterOfEach, writeOnce } from '../../runtime/write-once.ts';
+import { commentOnce, keepComment, laterOfEach, reviewOnce, writeOnce } from '../../runtime/write-once.ts';
 import { rerunChecks } from './ci-calls.ts';
 import { fileIssues, labelNamed } from './file-issues.ts';
 
@@ -51,6 +51,10 @@ async function write(
       return forge.setCommitStatus(action.sha, action.status);
     case 'rerunChecks':
       return rerunChecks(forge, action.attempts);
+    case 'submitReview':
+      return reviewOnce(forge, action.number, mark, action.review);
+    case 'resolveThread':
+      return forge.resolveThread?.(action.number, action.threadId);
     case 'requestReviews':
       return forge.requestReviews(action.number, action.reviewers);
     case 'createIssue':

@@ -7,6 +7,7 @@ import { answerOf, type FactName, type Facts, type ForgeFacts, type Queries } fr
 import type { Connection } from '../../ports/connection.ts';
 import { proveCleanUpdates } from '../../runtime/clean-updates.ts';
 import { reading } from '../../runtime/faults.ts';
+import { readIssueRemarks } from '../../runtime/issue-remarks.ts';
 import { trustOnIssue, vouchedSince, vouchedText } from '../../runtime/vouching.ts';
 import { readEarlierChecks } from './ci-calls.ts';
 
@@ -43,6 +44,7 @@ const readers: Readers = {
   rules: ({ forge }, { baseBranch }) => forge.branchRules(baseBranch),
   feedback: ({ forge }, { number }) => forge.feedback(number),
   update: ({ forge }, query) => proveCleanUpdates(forge, query),
+  issueRemarks: readIssueRemarks,
   changedPaths: ({ forge }, { number }) => forge.changedPaths(number),
   commitMessages: ({ forge }, { baseBranch, headSha }) => forge.commitMessages(baseBranch, headSha),
 };

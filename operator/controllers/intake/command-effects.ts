@@ -2,7 +2,6 @@ import { type Expedition, maxSteeringLength, maxSteeringMessages } from '../../a
 import { annotations } from '../../api/group.ts';
 import { short } from '../../lib/text/wording.ts';
 import { isDenied } from '../../pipeline/consent.ts';
-import { howToLift } from '../../pipeline/review-holds.ts';
 import { sameChange } from '../../pipeline/same-change.ts';
 import type { Command } from '../../pipeline/slash-command.ts';
 
@@ -35,10 +34,7 @@ export function effectOf(
   if (command.verb === 'unknown') return none(help);
   if (command.verb === 'hold')
     return { type: 'hold', reply: 'On hold: nothing new starts, and nothing is merged, until `/unhold`.' };
-  if (command.verb === 'unhold') {
-    const inReview = expedition?.status.conditions?.some(({ reason }) => reason === 'HeldInReview');
-    return { type: 'unhold', reply: inReview ? `A \`/hold\` in a review still stands. ${howToLift}` : noLongerHeld };
-  }
+  if (command.verb === 'unhold') return { type: 'unhold', reply: noLongerHeld };
   const starts = command.verb === 'run' || command.verb === 'retry';
   if (!expedition)
     return starts ? { type: 'start' } : none('There is no Expedition for this. Start one with `/expedition run`.');

@@ -9,8 +9,12 @@ export const marker = (uid: string, key: string): string => `${prefix}${uid}:${k
 export const leadingMarker = (body: string, uid: string): string | undefined =>
   body.startsWith(`${prefix}${uid}:`) ? body.split('-->', 1)[0] : undefined;
 
-/** With a personal token the person is also the bot, so it takes the author and a marker to know our own writes. */
-export const isOurs = (text: { own: boolean; body: string }): boolean => text.own && text.body.includes(prefix);
+/**
+ * With a personal token the person is also the bot, so it takes the author and a marker to know our own writes. A marker
+ * that they quote does not start its line.
+ */
+export const isOurs = (text: { own: boolean; body: string }): boolean =>
+  text.own && (text.body.startsWith(prefix) || text.body.includes(`\n${prefix}`));
 
 /** On a story that intake may take although we filed it. */
 export const startsByItselfMarker = marker('story', 'auto-start');

@@ -1,13 +1,14 @@
 import { expect, test } from 'vitest';
-import { disposition, followUpIssue, repliesComment, verdictComment } from './review-comments.ts';
+import { followUpIssue, repliesComment, replyText } from './review-comments.ts';
+import { reviewDraft } from './verdict.ts';
 
 test('the longest, most hostile review stays inert and fits a comment', () => {
   const text = '@ann closes #7 <!-- x --> '.repeat(160);
-  const point = { id: '1', priority: 1, file: text, line: 3, author: text, text };
+  const point = { id: '1', priority: 1, file: text, line: 3, author: text, text, leftOut: text };
   const reply = { pointId: '1', disposition: 'outOfScope', explanation: text, followUpTitle: text };
   const followUpUrl = 'https://github.com/acme/shop/issues/100';
   for (const written of [
-    verdictComment('a'.repeat(40), Array(100).fill(point), text),
+    reviewDraft('uid', 'a'.repeat(40), { findings: Array(100).fill(point), lesser: [], skipped: text }).body,
     repliesComment(Array(50).fill({ point, reply, followUpUrl })),
     ...Object.values(followUpIssue(point, reply, 'https://github.com/acme/shop/pull/7')),
   ]) {
@@ -17,5 +18,5 @@ test('the longest, most hostile review stays inert and fits a comment', () => {
 });
 
 test('a fix with no commit is not passed off as one', () => {
-  expect(disposition({ reply: { disposition: 'fixed', explanation: 'Done.' } })).toContain('with no commit');
+  expect(replyText({ point: {}, reply: { disposition: 'fixed', explanation: 'Done.' } })).toContain('with no commit');
 });

@@ -1,38 +1,33 @@
 import type { Reply } from '../../../agent-image/protocol/report.ts';
 import type { Point } from '../../api/state/step.ts';
 import { inert, inertLine } from '../../lib/text/inert.ts';
-import { plural, short } from '../../lib/text/wording.ts';
+import { howToLetGo } from './remark-notices.ts';
 
-function heading(point: Point): string {
+export function heading(point: Point): string {
   const who = point.author ? inertLine(point.author, 60) : `P${point.priority}`;
   const place = point.file ? ` in ${inertLine(point.file, 150)}${point.line ? `:${point.line}` : ''}` : '';
   return `**${who}**${place}`;
-}
-
-export function verdictComment(sha: string, findings: Point[], skipped: string | undefined): string {
-  const verdict = findings.length > 0 ? plural(findings.length, 'finding') : skipped ? 'incomplete' : 'no findings';
-  return [
-    `### Review of ${short(sha)}: ${verdict}`,
-    ...(skipped ? [`The review command was skipped: ${inertLine(skipped)}`] : []),
-    ...findings.slice(0, 50).map((point) => `${heading(point)}\n\n${inert(point.text, 900)}`),
-  ].join('\n\n');
 }
 
 export interface Answer {
   point: Point;
   reply: Reply | undefined;
   commit: string | undefined;
+  isOfPerson?: boolean;
+  /** The round changed the title or the description. */
+  edited?: boolean;
   followUpUrl: string | undefined;
 }
 
-export function disposition({ reply, commit, followUpUrl }: Answer): string {
+function disposition({ reply, commit, edited, followUpUrl }: Answer, max: number): string {
   if (!reply) return 'The agent gave no answer to this point.';
-  const explanation = inertLine(reply.explanation, 600);
+  const explanation = inertLine(reply.explanation, max);
   switch (reply.disposition) {
     case 'fixed':
+      if (edited && !commit) return `**Fixed** in the title or the description. ${explanation}`;
       return commit ? `**Fixed** in ${commit}. ${explanation}` : `**Called fixed, with no commit.** ${explanation}`;
     case 'answered':
-      return `**Answered.** ${inertLine(reply.explanation, 4000)}`;
+      return `**Answered.** ${explanation}`;
     case 'outOfScope':
       return `**Valid, but out of scope**; ${followUpUrl ? `see ${followUpUrl}` : 'no issue was filed'}. ${explanation}`;
     case 'declined':
@@ -40,11 +35,23 @@ export function disposition({ reply, commit, followUpUrl }: Answer): string {
   }
 }
 
+export function replyText(answer: Answer, max = 4000): string {
+  const { point, reply, commit, edited } = answer;
+  const isDone = reply?.disposition === 'answered' || (reply?.disposition === 'fixed' && Boolean(commit || edited));
+  return [
+    disposition(answer, max),
+    ...(point.leftOut ? [`The agent was not given ${inertLine(point.leftOut, Math.min(max, 400))}.`] : []),
+    ...(answer.isOfPerson && !isDone && max > 500 ? [howToLetGo] : []),
+  ].join(' ');
+}
+
+/** The fewer there are, the more room each has. */
 export function repliesComment(answers: Answer[]): string {
+  const max = Math.min(4000, Math.floor(20_000 / answers.length));
   const entries = answers.map(
-    (answer) => `- ${heading(answer.point)}: ${inertLine(answer.point.text, 200)}\n\n  ${disposition(answer)}`,
+    (answer) => `- ${heading(answer.point)}: ${inertLine(answer.point.text, 150)}\n\n  ${replyText(answer, max)}`,
   );
-  return ['### Replies to the review', ...entries].join('\n\n');
+  return ['### Replies', ...entries].join('\n\n');
 }
 
 export function followUpIssue(point: Point, reply: Reply, pullRequestUrl: string): { title: string; body: string } {

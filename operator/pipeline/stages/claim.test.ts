@@ -136,8 +136,8 @@ describe('the review mission', () => {
     await world.finish(findings(1, 2));
     await passCI(world);
     expect([world.state, world.kinds]).toEqual(['Succeeded/ReviewPosted', ['Review']]);
-    expect(world.forge.writes).toEqual(['discussion', 'setCommitStatus']);
-    expect(world.forge.comments[0].body).toContain('A fault of priority 2.');
+    expect(world.forge.writes).toEqual(['submitReview', 'setCommitStatus']);
+    expect(world.forge.feedback.reviews[0].body).toContain('A fault of priority 2.');
   });
 
   test.each([asked, routed])('may read a protected branch, since it never pushes (%#)', async (setup) => {

@@ -229,7 +229,7 @@ describe('a merge queue', () => {
 
   test.each([
     ['an objection', (w) => w.forge.review('ann', 'changesRequested')],
-    ['a remark', (w) => w.forge.remark('ann', 'Why?')],
+    ['a remark', (w) => w.forge.feedback.say('ann', 'Why?')],
     ['a red check', (w) => w.forge.report('failed', 'e2e')],
     ['a steering message', (w) => w.edit({ steer: ['Use cents.'] })],
     ['/hold', (w) => (w.heldBy = 'ann')],

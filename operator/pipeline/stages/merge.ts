@@ -9,6 +9,7 @@ import { awaitReading, busy, pass, retryHint, type StageResult, wait, waitOut } 
 import { updateInTurn } from './branch-update.ts';
 import type { GateSituation } from './gate.ts';
 import { issueLine } from './pull-request.ts';
+import { clearThreads } from './threads.ts';
 
 /** How long a forge may take to work out whether it can merge, or to show that it has. */
 const patience = 60_000;
@@ -44,7 +45,9 @@ export function merge(situation: GateSituation): StageResult {
   }
   if (mergeability === 'blocked') {
     noteUnmerged(situation);
-    const message = `A rule of ${baseBranch} blocks the merge, such as a required approval. See ${url}`;
+    const threads = clearThreads(situation);
+    const cause = threads ? `resolved conversations or a required approval. ${threads}` : 'a required approval.';
+    const message = `A rule of ${baseBranch} blocks the merge, such as ${cause} See ${url}`;
     return wait('MergeBlocked', message, briefly);
   }
   if (mergeability !== 'mergeable')

@@ -2,7 +2,10 @@ import type { Reply } from '../../../agent-image/protocol/report.ts';
 import type { Step } from '../../api/expedition-status.ts';
 import type { Point } from '../../api/state/step.ts';
 import { digest } from '../../lib/digest.ts';
-import { type Answer, disposition, followUpIssue, repliesComment } from '../publications/review-comments.ts';
+import type { Action } from '../actions.ts';
+import { type Answer, followUpIssue, repliesComment, replyText } from '../publications/review-comments.ts';
+import { commitOf, replyTo } from '../remarks/answers.ts';
+import { isListed } from '../remarks/collect.ts';
 import { isPublished, type Progress, publishIfAllowed } from '../situation.ts';
 import { awaitAction, busy, type Wait } from '../stage-result.ts';
 import { isComplete } from '../step-history.ts';
@@ -22,36 +25,42 @@ export function publishReplies(situation: GateSituation): Wait | undefined {
   return undefined;
 }
 
+/** Of the keys of a round's replies. */
+export const replyPrefix = (step: Step): string => `reply:${step.number}:`;
+
+/** Each point is answered once, where it was raised. The reviewers' findings count as raised in the conversation. */
 function publishRound(situation: GateSituation, step: Step): Progress {
-  const { number } = situation.pullRequest;
-  const { points = [], report } = situation.observed.records.get(step.number) ?? {};
-  const commit = step.pushedSha ?? (step.state === 'Succeeded' ? report?.headSha : undefined);
+  const { status, repo, pullRequest } = situation;
+  const record = situation.observed.records.get(step.number);
+  const commit = commitOf(step, record);
   const answers: Answer[] = [];
-  for (const point of points) {
-    const reply = report?.replies?.find(({ pointId }) => pointId === point.id);
+  for (const point of record?.points ?? []) {
+    const reply = replyTo(point, record);
     const followUp = reply?.disposition === 'outOfScope' ? fileFollowUp(situation, point, reply) : undefined;
     if (followUp?.done === false) return followUp;
-    answers.push({ point, reply, commit, followUpUrl: followUp?.url });
+    const isOfPerson = point.author !== undefined && !isListed(repo.review.bots, point.author);
+    answers.push({ point, reply, commit, isOfPerson, followUpUrl: followUp?.url });
   }
-  if (answers.length === 0) return { done: true };
 
-  const unfinished = answers
-    .filter(({ point }) => point.threadId)
-    .map((answer) => {
-      const { id, threadId } = answer.point;
-      const action = {
-        type: 'comment',
-        key: `reply:${digest(id, 12)}`,
-        number,
-        threadId,
-        body: disposition(answer),
-      } as const;
-      return publishIfAllowed(situation, action, 'reply in a thread');
-    })
-    .find((progress) => !progress.done);
+  const { number } = pullRequest;
+  const issue = repo.tracker.readOnly ? undefined : status.issue;
+  const placeOf = ({ point }: Answer) =>
+    point.threadId ? 'thread' : point.onIssue && issue ? 'issue' : 'conversation';
+  const { thread = [], issue: onIssue, conversation } = Object.groupBy(answers, placeOf);
+  const key = (place: string) => `${replyPrefix(step)}${place}`;
+  const actions: Action[] = thread.map((answer) => {
+    const { id, threadId } = answer.point;
+    return { type: 'comment', key: key(digest(id, 12)), number, threadId, body: replyText(answer) };
+  });
+  if (conversation) actions.push({ type: 'comment', key: key('all'), number, body: repliesComment(conversation) });
+  if (onIssue && issue)
+    actions.push({ type: 'commentOnIssue', key: key('issue'), id: issue.id, body: repliesComment(onIssue) });
+  const unfinished = actions.map((action) => publishIfAllowed(situation, action, 'reply')).find(({ done }) => !done);
   if (unfinished) return unfinished;
-  const summary = { type: 'comment', key: `replies:${step.number}`, number, body: repliesComment(answers) } as const;
-  return publishIfAllowed(situation, summary, 'reply to the review');
+  // One entry stands for the whole round.
+  const others = status.published?.filter((entry) => !entry.key.startsWith(replyPrefix(step))) ?? [];
+  status.published = [...others, { key: `replies:${step.number}` }];
+  return { done: true };
 }
 
 /** Keyed by title, since a reviewer who is not convinced raises the same point in the next round. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { exited, failed, findings, unchanged } from '../../../dev/simulation/results.ts';
-import { auto, inReview, opened, passCI, reviewed } from '../../../dev/simulation/scenes.ts';
-import { effectOf } from '../../controllers/intake/command-effects.ts';
+import { auto, inReview, opened, passCI } from '../../../dev/simulation/scenes.ts';
+import { World } from '../../../dev/simulation/world.ts';
 
 const said = ({ forge }) => forge.comments.map(({ body }) => body).join('\n');
 
@@ -14,7 +14,7 @@ async function round(world, review, fix?) {
 describe('the agent reviewer', () => {
   test('findings go to a fix, most severe first, and the fix goes through CI and review', async () => {
     const world = await inReview();
-    await world.finish(findings(3, 0));
+    await world.finish(findings(2, 0));
     expect(world.running.step).toMatchObject({ kind: 'FixReview', points: ['2.2', '2.1'] });
     await world.finish();
     expect(world.state).toBe('Waiting/ChecksPending');
@@ -46,13 +46,18 @@ describe('the agent reviewer', () => {
     await passCI(world);
     await round(world, findings(2), later);
     expect(world.forge.filed.map(({ title }) => title)).toEqual(['Round it']);
-    expect(world.forge.comments).toHaveLength(4);
+    expect([world.forge.comments.length, world.forge.feedback.reviews.length]).toEqual([2, 2]);
   });
 
   test.each([
     ['a minor finding', findings(2), () => {}, 'Succeeded/Merged'],
     ['a P0', findings(2, 0), () => {}, 'Waiting/RoundsExhausted (stalled)'],
-    ['an objection', findings(2), (f) => f.review('ann', 'changesRequested'), 'Waiting/RoundsExhausted (stalled)'],
+    [
+      'an objection',
+      findings(2),
+      (f) => f.feedback.decide('ann', 'changesRequested', f.head),
+      'Waiting/RoundsExhausted (stalled)',
+    ],
     ['red CI', findings(2), (f) => f.report('failed'), 'Waiting/FixesExhausted (stalled)'],
   ])('onExhausted: Merge, with %s', async (_, result, arrange, state) => {
     const review = { maxRounds: 0, onExhausted: 'Merge' };
@@ -149,34 +154,77 @@ describe('people', () => {
     const world = await objected();
     await world.annotate('bounceReview', '1');
     await world.finish();
-    expect([world.forge.reviewRequests, world.running]).toEqual([[['ann']], undefined]);
+    expect([world.forge.reviewRequests, world.running]).toEqual([[['ann'], ['ann']], undefined]);
     expect(world.status.handled.bounceReview).toBe('1');
   });
 
-  test('a comment on the diff is answered in its thread', async () => {
-    const world = await reviewed();
-    world.forge.remark('ann', 'Why?', 'thread-1');
-    await world.reconcile();
+  test('whoever asked for changes is asked again once, when the fix is ready for them', async () => {
+    const world = await inReview({ repo: auto });
+    world.forge.review('ann', 'changesRequested');
+    await round(world, findings());
+    expect(world.forge.reviewRequests).toEqual([]);
     await world.finish();
-    expect(world.forge.comments.filter(({ threadId }) => threadId === 'thread-1')).toHaveLength(1);
+    world.restart();
+    await world.after('1h');
+    expect(world.forge.reviewRequests).toEqual([['ann']]);
   });
 });
 
-test('/hold in a review holds the merge until /unhold in another, and neither gets a fix', async () => {
-  const world = await inReview({ repo: auto });
-  world.forge.remark('alice', '/hold');
-  await world.finish();
-  world.restart();
-  await world.after('1m');
-  expect(world.state).toBe('Waiting/HeldInReview');
-  expect(said(world).match(/On hold: nothing is merged/g)).toHaveLength(1);
-  const unhold = effectOf({ verb: 'unhold' }, { id: '1', createdAt: '' }, { status: world.status });
-  expect(unhold.reply).toContain('in a review still stands');
+describe('what is paid for', () => {
+  const onLines = (...priorities) => ({
+    report: {
+      findings: priorities.map((priority, index) => ({ priority, file: 'a.ts', line: index + 1, text: 'No.' })),
+    },
+  });
+  const resolved = ({ forge }) => forge.feedback.threads.map((thread) => thread.resolved);
 
-  world.forge.remark('alice', '/unhold');
-  await world.reconcile();
-  expect(world.forge.pull.state).toBe('merged');
-  expect(world.kinds).toEqual(['Implement', 'Review']);
+  test('rounds of 10 findings, 3, and one nit: the nit is posted on its line and blocks nothing', async () => {
+    const world = await inReview({ repo: auto });
+    await round(world, onLines(...Array(10).fill(2)));
+    await round(world, onLines(1, 2, 2));
+    await world.finish(onLines(4));
+    expect([world.state, world.status.review.rounds]).toEqual(['Succeeded/Merged', 2]);
+    const { body, comments } = world.forge.feedback.reviews.at(-1);
+    expect(body).toContain('1 minor finding not blocking');
+    expect(comments).toEqual([{ file: 'a.ts', line: 1, body: expect.stringContaining('**P4**, not blocking') }]);
+    expect(resolved(world)).toEqual([...Array(13).fill(true), false]);
+    expect(world.forge.statuses.at(-1)).toMatchObject({ state: 'success', description: '1 minor finding' });
+  });
+
+  test('where the branch requires resolved conversations, our nits are resolved and the rest are named', async () => {
+    const world = await inReview({ repo: auto });
+    world.forge.edit({ mergeability: 'blocked' });
+    world.forge.feedback.say('eve', 'Hm.', { standing: 'stranger', threadId: 't' });
+    await world.finish(onLines(4));
+    await world.after('2m');
+    expect([world.state, resolved(world)]).toEqual(['Waiting/MergeBlocked (stalled)', [false, true]]);
+    expect(world.status.message).toContain("These threads are unresolved: eve's on src/cart.ts:3.");
+  });
+
+  test.each([
+    ['P0', ['2.2']],
+    ['P2', ['2.2', '2.3']],
+    ['P4', ['2.2', '2.3', '2.1']],
+  ])('with blockAt %s, the round has %j', async (blockAt, points) => {
+    const world = await inReview({ repo: { review: { blockAt } } });
+    await world.finish(findings(4, 0, 2));
+    expect(world.running.step.points).toEqual(points);
+  });
+
+  test('a review with only nits stands after a round that changed nothing', async () => {
+    const world = await inReview({ repo: auto });
+    world.forge.review('ann', 'changesRequested');
+    await world.finish(findings(4));
+    await world.finish(unchanged);
+    expect(world.kinds).toEqual(['Implement', 'Review', 'FixReview']);
+  });
+
+  test("someone else's pull request is not polished", async () => {
+    const world = new World({ expedition: { pullRequest: 7 } });
+    world.forge.open({ changedLines: 900 });
+    await passCI(world);
+    expect(world.kinds).toEqual(['Review']);
+  });
 });
 
 describe('a reviewer whose write access is unproven', () => {
@@ -195,7 +243,7 @@ describe('a reviewer whose write access is unproven', () => {
     expect(world.jobs.map(({ step }) => step.kind)).toEqual(['Implement', 'Review']);
     expect(said(world).match(/The reviews of uma can hold the merge/g)).toHaveLength(1);
 
-    world.forge.settleDoubts();
+    world.forge.feedback.settleDoubts();
     await world.reconcile();
     expect(world.forge.pull.state).toBe('merged');
   });

@@ -9,14 +9,16 @@ import { close } from './close.ts';
 import { converse, converseReads } from './converse.ts';
 import { design, designReview } from './design.ts';
 import { onPullRequest } from './gate.ts';
+import { hearingReads } from './hearing.ts';
 import { implement, implementReads } from './implement.ts';
 import { merge, mergeReads } from './merge.ts';
 import { pullRequest, pullRequestReads } from './pull-request.ts';
-import { review, reviewReads } from './review.ts';
+import { review } from './review.ts';
 import { reviewOnly } from './review-only.ts';
 import { shape } from './shape.ts';
 import type { Stage } from './stage.ts';
 import { verify } from './verify.ts';
+import { heedWhileChecking } from './while-checking.ts';
 
 export const stages: Record<StageName, Stage> = {
   Claim: { reads: claimReads, evaluate: claim },
@@ -25,9 +27,12 @@ export const stages: Record<StageName, Stage> = {
   Acceptance: { reads: acceptanceReads, evaluate: acceptance },
   QA: { reads: qaReads, evaluate: qa },
   PullRequest: { reads: pullRequestReads, evaluate: pullRequest },
-  CI: { reads: ciReads, evaluate: onPullRequest(ci) },
+  CI: {
+    reads: { ...ciReads, ...hearingReads },
+    evaluate: onPullRequest((situation) => heedWhileChecking(situation, ci(situation))),
+  },
   Review: {
-    reads: reviewReads,
+    reads: hearingReads,
     evaluate: onPullRequest((situation) => (ships(assigned(situation)) ? review : reviewOnly)(situation)),
   },
   Approval: { reads: approvalReads, evaluate: onPullRequest(approval) },

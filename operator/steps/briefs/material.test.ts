@@ -27,7 +27,7 @@ function gather({
     discussion: () => ({ comments: async () => comments }),
   };
   const connection = {
-    forge,
+    forge: { pullRequest: async () => ({ labels: [] }), ...forge },
     tracker,
     standing: async (login) => ({ ann: 'writer', uma: 'unproven' })[login] ?? 'stranger',
   };
@@ -47,7 +47,7 @@ describe('the issue', () => {
       { author: 'ann', own: true, body: `${marker('issue', 'progress')}\nWorking.` },
       { author: 'ann', own: true, body: 'The token is mine, and so is this.' },
     ];
-    expect((await gather({ comments })).assignment.comments).toEqual([comments[0], comments[4]]);
+    expect((await gather({ comments })).assignment.comments).toMatchObject([comments[0], comments[4]]);
   });
 
   test('names who may be on the team and was left out, but not what they said', async () => {
@@ -62,7 +62,12 @@ describe('the issue', () => {
       { author: 'uma', objections: ['thread'] },
       { author: 'vic', objections: [] },
     ];
-    const forge = { feedback: async () => ({ remarks: [{ id: 'r1', author: 'ann', body: 'Round it.' }], unproven }) };
+    const forge = {
+      feedback: async () => ({
+        remarks: [{ id: 'r1', author: 'ann', standing: 'writer', body: 'Round it.' }],
+        unproven,
+      }),
+    };
     const step = { kind: 'FixReview', points: ['r1'] };
     expect(promptFor(anExpedition(), aStep(step), await gather({ step, forge }))).toContain('the reviews of uma.');
   });
@@ -147,7 +152,7 @@ test("points are the step's own, in its order, without a remark that has been wi
     step: { kind: 'FixReview', points: ['r1', 'gone', '2.1'] },
     steps: [aStep({ number: 2, kind: 'Review', state: 'Succeeded' })],
     records: [[2, { report: aReport({ findings }) }]],
-    forge: { feedback: async () => ({ remarks: [{ id: 'r1', author: 'ann', body: 'Why?' }] }) },
+    forge: { feedback: async () => ({ remarks: [{ id: 'r1', author: 'ann', standing: 'writer', body: 'Why?' }] }) },
   });
   expect(points.map(({ text }) => text)).toEqual(['Why?', 'It leaks.']);
 });

@@ -1,27 +1,25 @@
 import type { Step } from '../../api/expedition-status.ts';
 import { annotations } from '../../api/group.ts';
-import type { Point, StepRecord } from '../../api/state/step.ts';
+import type { Briefed, Point, StepRecord } from '../../api/state/step.ts';
 import { ServiceError } from '../../lib/http/service-error.ts';
 import { asRendered } from '../../lib/text/rendered.ts';
 import { referenceTo } from '../../lib/text/wording.ts';
-import { textDigest } from '../../pipeline/assignment.ts';
 import { criteriaIn } from '../../pipeline/criteria.ts';
-import { findingsOf, pointsOfPeople } from '../../pipeline/points.ts';
 import { isOurs } from '../../pipeline/publications/marker.ts';
 import { handOffComment } from '../../pipeline/publications/mission-comments.ts';
+import { briefedWith } from '../../pipeline/remarks/collect.ts';
 import { parseCommand } from '../../pipeline/slash-command.ts';
 import { orInCluster } from '../../pipeline/stage-result.ts';
 import { handOffOf } from '../../pipeline/stages/design.ts';
-import { reviewRounds } from '../../pipeline/stages/review.ts';
+import { reviewRounds } from '../../pipeline/stages/rounds.ts';
 import { shapingOf } from '../../pipeline/stages/shape.ts';
 import { isComplete } from '../../pipeline/step-history.ts';
 import { hasInput, stepKinds } from '../../pipeline/step-kinds.ts';
-import type { Connection } from '../../ports/connection.ts';
 import type { Comment } from '../../ports/forge.ts';
-import type { Standing } from '../../ports/tracker.ts';
-import { trustOnIssue, vouchedSince, vouchedText } from '../../runtime/vouching.ts';
+import { readIssueComments, readVouchedText } from '../../runtime/issue-remarks.ts';
 import { experienceSections } from './experience.ts';
 import { type FailedCheck, readFailedChecks } from './failed-checks.ts';
+import { readPoints } from './points.ts';
 import { trackerFacts } from './tracker-facts.ts';
 import type { Work } from './work.ts';
 
@@ -36,6 +34,7 @@ export interface Assignment {
   comments: Pick<Comment, 'author' | 'body'>[];
   /** Who else has commented, and may be on the team. */
   unproven?: string[];
+  briefed?: Briefed;
 }
 
 /** All that a prompt quotes. */
@@ -71,7 +70,7 @@ export async function gatherMaterial(work: Work, step: BriefedStep): Promise<Mat
   const [assignment, failedChecks, review] = await Promise.all([
     needsAssignment ? readAssignment(work) : undefined,
     hasInput(step.kind, 'failedChecks') && step.startSha ? readFailedChecks(work, step.startSha) : [],
-    step.points ? readPoints(work, step.points) : { points: [] },
+    step.points ? readPoints(work, step.points, isLight ? 'sorter' : 'implementer') : { points: [] },
   ]);
   const rounds = reviewRounds(completed).flatMap(({ number }) => records.get(number) ?? []);
   const { journal, repo, now } = work;
@@ -99,7 +98,8 @@ async function readHandOff({ expedition: { status }, records, connection }: Work
   return posted && asRendered(posted.body);
 }
 
-async function readAssignment({ expedition: { metadata, spec, status }, connection }: Work): Promise<Assignment> {
+async function readAssignment({ expedition, connection }: Work): Promise<Assignment> {
+  const { spec, status } = expedition;
   if (spec.pullRequest) {
     const pullRequest = await connection.forge.pullRequest(spec.pullRequest);
     if (!pullRequest) throw new ServiceError('NotFound', `pull request ${spec.pullRequest} no longer exists`);
@@ -111,49 +111,25 @@ async function readAssignment({ expedition: { metadata, spec, status }, connecti
     };
   }
   if (!status.issue) return { body: spec.prompt ?? '', comments: [] };
-  const { tracker } = connection;
   const { id, reference } = status.issue;
-  const [issue, said] = await Promise.all([tracker.issue(id), readComments(connection, id)]);
+  const [issue, all] = await Promise.all([connection.tracker.issue(id), readIssueComments(connection, id)]);
   if (!issue) throw new ServiceError('NotFound', `issue ${reference} no longer exists`);
-  if (textDigest(issue) === status.issue.vouchedText)
-    return { source: `Issue ${reference}`, title: issue.title, body: issue.body, ...said };
-  // The edits are read after the text, so that none of its changes can be missing from them.
-  const text = await vouchedText(issue, await tracker.edits(id), vouchedSince(metadata), trustOnIssue(connection, id));
-  if (text) return { source: `Issue ${reference}`, ...text, ...said };
-  const remedy = `Read it, then comment /expedition retry${orInCluster(`set the annotation ${annotations.vouchedAt} to the present time`)}`;
-  throw new ServiceError(
-    'Refused',
-    `${reference} may have been edited by a stranger since it was asked for. ${remedy}`,
-  );
-}
-
-async function readComments(
-  { tracker, standing }: Connection,
-  id: string,
-): Promise<Pick<Assignment, 'comments' | 'unproven'>> {
-  const all = await tracker.discussion(id).comments();
-  const comments = all.filter((comment) => !isOurs(comment) && !parseCommand(comment.body));
-  const standings = new Map<string, Standing>();
-  for (const author of new Set(comments.map((comment) => comment.author)))
-    standings.set(author, await standing(author, { issue: id }));
-  const unproven = [...standings.keys()].filter((author) => standings.get(author) === 'unproven');
+  const text = await readVouchedText(connection, issue, expedition);
+  if (!text) {
+    const remedy = `Read it, then comment /expedition retry${orInCluster(`set the annotation ${annotations.vouchedAt} to the present time`)}`;
+    throw new ServiceError(
+      'Refused',
+      `${reference} may have been edited by a stranger since it was asked for. ${remedy}`,
+    );
+  }
+  const said = all.filter((comment) => !isOurs(comment) && comment.standing !== 'stranger');
+  const comments = said.filter(({ body }) => !parseCommand(body));
+  const unproven = new Set(comments.filter(({ standing }) => standing === 'unproven').map(({ author }) => author));
   return {
-    comments: comments.filter(({ author }) => standings.get(author) === 'writer'),
-    ...(unproven.length > 0 && { unproven }),
-  };
-}
-
-async function readPoints(
-  { expedition: { status }, connection, records }: Work,
-  ids: string[],
-): Promise<Pick<Material, 'points' | 'unprovenObjectors'>> {
-  const findings = (status.steps ?? []).flatMap((step) => findingsOf(step, records.get(step.number)));
-  const needsRemarks = ids.some((id) => !findings.some((finding) => finding.id === id));
-  const feedback =
-    needsRemarks && status.pullRequest ? await connection.forge.feedback(status.pullRequest.number) : undefined;
-  const known = [...findings, ...pointsOfPeople(feedback?.remarks ?? [])];
-  return {
-    points: ids.flatMap((id) => known.find((point) => point.id === id) ?? []),
-    unprovenObjectors: feedback?.unproven?.flatMap(({ author, objections }) => (objections.length > 0 ? author : [])),
+    source: `Issue ${reference}`,
+    ...text,
+    comments: comments.filter(({ standing }) => standing === 'writer'),
+    ...(unproven.size > 0 && { unproven: [...unproven] }),
+    briefed: briefedWith(text, issue.labels, comments),
   };
 }

@@ -24,23 +24,37 @@ test.each(['x', '語', '🎉'])('a body of 65,000 times %s arrives whole', (char
   expect(prompt('Implement', issue(body)).includes(body)).toBe(true);
 });
 
-test('hidden text is left out of the body, the comments and what people say in a review', () => {
+test('hidden text is left out of the body and the comments', () => {
   const text = 'Seen <!-- hidden -->';
-  const material = { ...issue(text, [{ author: 'ann', body: text }]), points: [{ ...point, author: 'ann', text }] };
-  expect(prompt('FixReview', material).match(/Seen|hidden/g)).toEqual(['Seen', 'Seen', 'Seen']);
+  expect(prompt('Implement', issue(text, [{ author: 'ann', body: text }])).match(/Seen|hidden/g)).toEqual([
+    'Seen',
+    'Seen',
+  ]);
 });
 
-test('strategies rotate, with the history and a word on stagnation', () => {
-  const round = {
-    points: [point],
-    report: { replies: [{ pointId: '2.1', disposition: 'declined', explanation: 'No.' }] },
-  };
-  const prompts = [0, 1, 2, 3].map((count) =>
-    prompt('FixReview', { points: [point], rounds: Array(count).fill(round) }),
-  );
-  expect(prompts.map((text) => /Strategy: (\w+)/.exec(text)[1])).toEqual(['direct', 'decompose', 'rewrite', 'direct']);
-  expect(prompts.map((text) => text.includes('not falling'))).toEqual([false, true, true, true]);
-  expect(prompts[1]).toContain('It rounds down. => declined: No.');
+const other = { id: '4.1', priority: 1, text: 'The currency is missing.' };
+const reworded = { ...other, again: true };
+const ofPerson = { ...point, author: 'ann' };
+
+test.each([
+  ['a first finding', point, [], 'direct'],
+  ['a new finding in the third round', point, [other, other], 'direct'],
+  ['a finding that came back', point, [point], 'decompose'],
+  ['one that came back twice', point, [point, other, point], 'rewrite'],
+  ['one that the reviewer says came back', reworded, [point], 'decompose'],
+  ['one that the reviewer says so of twice', reworded, [point, { ...point, again: true }], 'rewrite'],
+  ['the same words on another file', { ...point, file: 'b.ts' }, [point], 'direct'],
+  ["a person's remark", ofPerson, [ofPerson, ofPerson], 'direct'],
+])('the strategy for %s', (_, present, earlier, strategy) => {
+  const rounds = earlier.map((each) => ({ points: [each] }));
+  expect(prompt('FixReview', { points: [present], rounds })).toContain(`Strategy: ${strategy}.`);
+});
+
+test('a fix is told of earlier rounds, and of the lines that a point spans', () => {
+  const replies = [{ pointId: '2.1', disposition: 'declined', explanation: 'No.' }];
+  const points = [{ ...ofPerson, file: 'a.ts', startLine: 10, line: 14, leftOut: 'the comments of eve' }];
+  const text = prompt('FixReview', { points, rounds: [{ points: [point], report: { replies } }] });
+  expect(text).toMatch(/It rounds down. => declined: No.*From ann in a.ts:10-14.*Left out: the comments of eve/s);
 });
 
 test('a fix for CI quotes the logs, and says where there is none', () => {

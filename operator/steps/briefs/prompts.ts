@@ -4,7 +4,7 @@ import { clip, clipBytes, oneLine } from '../../lib/text/clip.ts';
 import { quoted, visible } from '../../lib/text/quoting.ts';
 import { asRendered } from '../../lib/text/rendered.ts';
 import { listed, plural } from '../../lib/text/wording.ts';
-import { isStagnant } from '../../pipeline/points.ts';
+import { timesBack } from '../../pipeline/recurrence.ts';
 import type { PromptParts } from '../../pipeline/step-kinds.ts';
 import { stepKinds } from '../../pipeline/step-kinds.ts';
 import { checksSection } from './failed-checks.ts';
@@ -13,7 +13,7 @@ import type { Assignment, BriefedStep, Material } from './material.ts';
 /** Each leaves room in the model's context, and together they fit a ConfigMap. */
 const maxBodyBytes = 264 * 1024;
 const maxAssignmentBytes = 200 * 1024;
-const maxPointsBytes = 120 * 1024;
+const maxFindingsBytes = 120 * 1024;
 
 const leftOut = (what: string, people: string[] = []): string[] =>
   people.length > 0
@@ -42,12 +42,20 @@ function assignmentSection({ source, title = '', body, comments, unproven }: Ass
   ].join('\n\n');
 }
 
+function placeOf({ file, startLine, line, onIssue }: Point): string {
+  if (!file) return onIssue ? ' on the issue' : '';
+  const lines = startLine && line && startLine < line ? `${startLine}-${line}` : line;
+  return ` in ${oneLine(file, 300)}${lines ? `:${lines}` : ''}`;
+}
+
+/** Remarks are whole: a round takes only as many as fit. */
 function pointsSection(points: Point[], heading = 'Review points, most severe first'): string {
-  const share = Math.floor(maxPointsBytes / Math.max(points.length, 1));
-  const entries = points.map(({ id, author, priority, file, line, text }) => {
-    const place = file ? ` in ${oneLine(file, 300)}${line ? `:${line}` : ''}` : '';
-    const said = clipBytes(author ? asRendered(text) : visible(text), share);
-    return `### Point ${id}\n${author ? `From ${author}` : `P${priority}`}${place}\n${quoted('point', said)}`;
+  const share = Math.floor(maxFindingsBytes / Math.max(points.length, 1));
+  const entries = points.map((point) => {
+    const { id, author, priority, text, leftOut } = point;
+    const said = quoted('point', author ? visible(text) : clipBytes(visible(text), share));
+    const source = author ? `From ${oneLine(author, 100)}` : `P${priority}`;
+    return `### Point ${id}\n${source}${placeOf(point)}\n${said}${leftOut ? `\nLeft out: ${leftOut}.` : ''}`;
   });
   return [`## ${heading}`, ...entries].join('\n\n');
 }
@@ -66,14 +74,14 @@ function historySection(rounds: StepRecord[]): string[] {
 
 const strategies = [
   'direct. Fix each point where it stands.',
-  'decompose. Take the points apart, and fix and test one small piece at a time.',
-  'rewrite. Patching has not converged, so write the affected part again with all the points in mind.',
+  'decompose. A finding has come back. Take the points apart, and fix and test one small piece at a time.',
+  'rewrite. A finding has come back twice, so write the affected part again with all the points in mind.',
 ];
 
 function strategySection({ rounds, points }: Material): string {
-  const stagnant = isStagnant([...rounds.map((round) => round.points.length), points.length]);
-  const warning = stagnant ? ' The number of points is not falling: look for the cause that they share.' : '';
-  return `This is round ${rounds.length + 1}. Strategy: ${strategies[rounds.length % strategies.length]}${warning}`;
+  const earlier = rounds.map((round) => round.points);
+  const strategy = strategies[Math.min(timesBack(points, earlier), strategies.length - 1)];
+  return `This is round ${rounds.length + 1}. Strategy: ${strategy}`;
 }
 
 function partsOf({ status }: Expedition, { startSha }: BriefedStep, material: Material): PromptParts {

@@ -462,7 +462,15 @@ spec:
                     - stagnant
                   properties:
                     rounds:
-                      description: Fix steps for findings in this run.
+                      description: Fix steps for the agent's and the command's findings in this run.
+                      type: integer
+                      format: int64
+                    peopleRounds:
+                      description: Fix steps for people's remarks in this run.
+                      type: integer
+                      format: int64
+                    botRounds:
+                      description: Fix steps for review bots' findings in this run.
                       type: integer
                       format: int64
                     stagnant:
@@ -891,6 +899,89 @@ spec:
                     remarks:
                       description: What has been made of the things that people said.
                       type: object
+                      properties:
+                        entries:
+                          description: One for each remark that came after the brief.
+                          type: array
+                          items:
+                            type: object
+                            required:
+                              - id
+                              - version
+                              - seenAt
+                              - after
+                            properties:
+                              id:
+                                description: The remark's id.
+                                type: string
+                              version:
+                                description: A digest of its text. An edited remark gets a new entry.
+                                type: string
+                              seenAt:
+                                description: When the operator first saw this text.
+                                type: string
+                                format: date-time
+                              after:
+                                description: How many steps there were by then.
+                                type: integer
+                                format: int64
+                              edited:
+                                description: It had another text before.
+                                type: boolean
+                              sawOpen:
+                                description: It was seen while its thread was unresolved.
+                                type: boolean
+                              sortedBy:
+                                description: The step that sorts it.
+                                type: integer
+                                format: int64
+                              asks:
+                                description: "Absent: it is not sorted yet."
+                                type: string
+                                enum:
+                                  - request
+                                  - question
+                                  - nothing
+                              wait:
+                                description: It holds the merge until that is lifted.
+                                type: boolean
+                              shownAs:
+                                description: How the pull request names it, if there was nothing to act on.
+                                type: string
+                        peopleSteps:
+                          description: The steps that began a round for people's remarks.
+                          type: array
+                          items:
+                            type: integer
+                            format: int64
+                        botSteps:
+                          description: The steps that began a round for bots' findings.
+                          type: array
+                          items:
+                            type: integer
+                            format: int64
+                        unlistedBots:
+                          description: Bots that have spoken, and are not in `review.bots`.
+                          type: array
+                          items:
+                            type: string
+                        vouchedText:
+                          description: A digest of the issue's text, if only trusted people have edited it.
+                          type: string
+                        botsAwaited:
+                          description: A review that a bot has been asked for.
+                          type: object
+                          required:
+                            - sha
+                            - since
+                          properties:
+                            sha:
+                              description: The head.
+                              type: string
+                            since:
+                              description: When the request was first seen.
+                              type: string
+                              format: date-time
                     telling:
                       description: What people are still to be told.
                       type: object
