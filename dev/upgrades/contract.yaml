@@ -790,15 +790,6 @@ resources:
     status.missingLabels.[]: {type: string}
     status.defaultBranch: {type: string}
     status.account: {type: string}
-    status.internal: {type: object}
-    status.internal.obstacles: {type: array}
-    status.internal.obstacles.[]: {type: object}
-    status.internal.obstacles.[].kind: {type: string, required: true}
-    status.internal.obstacles.[].message: {type: string, required: true}
-    status.internal.obstacles.[].remedy: {type: string, required: true}
-    status.internal.rename: {type: object}
-    status.internal.rename.from: {type: string, required: true}
-    status.internal.rename.to: {type: string, required: true}
   v1alpha1/Expedition:
     spec: {type: object}
     spec.repoRef: {type: object, required: true}
@@ -944,82 +935,6 @@ resources:
     status.warnings.[]: {type: string}
     status.waitingSince: {type: string, format: date-time}
     status.finishedAt: {type: string, format: date-time}
-    status.internal: {type: object}
-    status.internal.checks: {type: object}
-    status.internal.checks.head: {type: string, maxLength: 64}
-    status.internal.checks.expected: {type: array, maxItems: 200}
-    status.internal.checks.expected.[]: {type: object}
-    status.internal.checks.expected.[].name: {type: string, maxLength: 256, required: true}
-    status.internal.checks.expected.[].key: {type: string, maxLength: 256}
-    status.internal.checks.expected.[].workflow: {type: string, maxLength: 256}
-    status.internal.checks.expected.[].failed: {type: boolean}
-    status.internal.checks.missing: {type: array, maxItems: 200}
-    status.internal.checks.missing.[]: {type: integer, format: int64}
-    status.internal.checks.failed: {type: array, maxItems: 50}
-    status.internal.checks.failed.[]: {type: string, maxLength: 256}
-    status.internal.checks.reruns: {type: object}
-    status.internal.checks.reruns.run: {type: integer, format: int64, required: true}
-    status.internal.checks.reruns.count: {type: integer, format: int64, required: true}
-    status.internal.checks.reruns.attempts: {type: array, maxItems: 50, required: true}
-    status.internal.checks.reruns.attempts.[]: {type: string, maxLength: 256}
-    status.internal.checks.reruns.askedAt: {type: string, format: date-time}
-    status.internal.checks.reruns.taken: {type: boolean}
-    status.internal.checks.reruns.givenUp: {type: boolean}
-    status.internal.checks.flaky: {type: array, maxItems: 50}
-    status.internal.checks.flaky.[]: {type: object}
-    status.internal.checks.flaky.[].name: {type: string, maxLength: 256, required: true}
-    status.internal.checks.flaky.[].count: {type: integer, format: int64, required: true}
-    status.internal.remarks: {type: object}
-    status.internal.remarks.entries: {type: array}
-    status.internal.remarks.entries.[]: {type: object}
-    status.internal.remarks.entries.[].id: {type: string, required: true}
-    status.internal.remarks.entries.[].version: {type: string, required: true}
-    status.internal.remarks.entries.[].seenAt: {type: string, format: date-time, required: true}
-    status.internal.remarks.entries.[].after: {type: integer, format: int64, required: true}
-    status.internal.remarks.entries.[].edited: {type: boolean}
-    status.internal.remarks.entries.[].sawOpen: {type: boolean}
-    status.internal.remarks.entries.[].sortedBy: {type: integer, format: int64}
-    status.internal.remarks.entries.[].asks: {type: string, enum: [request, question, nothing]}
-    status.internal.remarks.entries.[].wait: {type: boolean}
-    status.internal.remarks.entries.[].shownAs: {type: string}
-    status.internal.remarks.peopleSteps: {type: array}
-    status.internal.remarks.peopleSteps.[]: {type: integer, format: int64}
-    status.internal.remarks.botSteps: {type: array}
-    status.internal.remarks.botSteps.[]: {type: integer, format: int64}
-    status.internal.remarks.unlistedBots: {type: array}
-    status.internal.remarks.unlistedBots.[]: {type: string}
-    status.internal.remarks.vouchedText: {type: string}
-    status.internal.remarks.botsAwaited: {type: object}
-    status.internal.remarks.botsAwaited.sha: {type: string, required: true}
-    status.internal.remarks.botsAwaited.since: {type: string, format: date-time, required: true}
-    status.internal.telling: {type: object}
-    status.internal.telling.endUntold: {type: boolean}
-    status.internal.landing: {type: object}
-    status.internal.landing.same: {type: array}
-    status.internal.landing.same.[]: {type: string, maxLength: 64}
-    status.internal.landing.approved: {type: string, maxLength: 64}
-    status.internal.landing.ticket: {type: object}
-    status.internal.landing.ticket.joinedAt: {type: string, format: date-time, required: true}
-    status.internal.landing.ticket.need: {type: string, enum: [merge, update, resolve], required: true}
-    status.internal.landing.ticket.behind: {type: boolean}
-    status.internal.landing.ticket.turn: {type: object}
-    status.internal.landing.ticket.turn.until: {type: string, format: date-time, required: true}
-    status.internal.landing.ticket.turn.updated: {type: boolean}
-    status.internal.landing.ticket.turn.idle: {type: boolean}
-    status.internal.landing.files: {type: array}
-    status.internal.landing.files.[]: {type: string}
-    status.internal.landing.asked: {type: object}
-    status.internal.landing.asked.at: {type: string, format: date-time, required: true}
-    status.internal.landing.asked.answer: {type: string, enum: [accepted, refused]}
-    status.internal.landing.updates: {type: object}
-    status.internal.landing.updates.run: {type: integer, format: int64, required: true}
-    status.internal.landing.updates.proven: {type: integer, format: int64, required: true}
-    status.internal.landing.updates.provenSteps: {type: integer, format: int64, required: true}
-    status.internal.landing.updates.unproven: {type: integer, format: int64, required: true}
-    status.internal.landing.unmerged: {type: object}
-    status.internal.landing.unmerged.grounds: {type: string, required: true}
-    status.internal.landing.unmerged.head: {type: string, maxLength: 64, required: true}
-    status.internal.landing.unmerged.count: {type: integer, format: int64, required: true}
 commands:
   approve:
     - --context VALUE

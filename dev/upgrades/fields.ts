@@ -34,6 +34,8 @@ function patternOf({ pattern, 'x-kubernetes-validations': rules = [] }: Structur
 }
 
 export function fieldsOf(schema: StructuralSchema, path: string, isRequired = false): Fields {
+  // It is declared unstable, so no promise is made of it.
+  if (path === 'status.internal') return {};
   const field = fieldSchema.parse({
     ...schema,
     type: schema['x-kubernetes-int-or-string'] ? 'int-or-string' : (schema.type ?? 'any'),
