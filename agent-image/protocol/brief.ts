@@ -28,6 +28,10 @@ const task = z.discriminatedUnion('type', [
     first: z.boolean().optional(),
     /** Show that the new tests fail on the base branch and pass on this one, with `commands.verify`. */
     tdd: z.boolean().optional(),
+    /** The names that the prompt gives to the logs of failed checks. Each has its `packedLogFile`. */
+    logs: z.array(z.string().regex(/^[a-z0-9-]+\.log$/)).optional(),
+    /** As it is now. Absent: the task may not edit a pull request. */
+    pullRequestTitle: z.string().optional(),
   }),
   /** One turn of a conversation with a person. Edits under `onlyUnder` are pushed, and any others are undone. */
   z.object({ type: z.literal('converse'), agent, conversation, onlyUnder: z.string() }),

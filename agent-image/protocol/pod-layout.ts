@@ -28,3 +28,5 @@ export const stepLogsFolder = 'logs';
 export const briefFile = 'brief.json';
 export const steeringFile = 'steering.json';
 export const gatewayConfigFile = 'gateway.json';
+/** Beside the brief: the log of a failed check, compressed with Brotli. */
+export const packedLogFile = (name: string): string => `${name}.br`;

@@ -35,6 +35,11 @@ export const changeSchema = z.object({
   confidence: z.object({ level: z.enum(['high', 'medium', 'low']), reason: prose }).optional(),
 });
 
+export const pullRequestEditSchema = z.object({
+  title: line.optional().describe('The new title'),
+  body: z.string().max(16_000).optional().describe('The new description, in Markdown with no HTML'),
+});
+
 export const insightSchema = z.object({
   confirms: line.optional().describe('The id of a listed lesson that applied to this work'),
   text: line.optional().describe('Otherwise: one sentence about this repository that would have saved you time'),
@@ -98,7 +103,7 @@ export const reportSchema = z.object({
   event: z.literal('report'),
   version: z.literal(1),
   step: line,
-  /** Unchanged: there was nothing to do, or every point was answered without a commit. */
+  /** Unchanged: there was nothing to do, or it was all done without a commit. */
   outcome: z.enum(['Succeeded', 'Unchanged', 'Failed']),
   cause: z.enum(failureCauses).optional(),
   apiStatus: z.int().optional(),
@@ -112,6 +117,8 @@ export const reportSchema = z.object({
   steered: z.int().min(0),
   warnings: z.array(line).max(10),
   change: changeSchema.optional(),
+  /** `formerTitle` is the one that the agent was shown. */
+  pullRequest: pullRequestEditSchema.extend({ formerTitle: z.string().max(1000) }).optional(),
   replies: z.array(replySchema).max(50).optional(),
   insight: insightSchema.optional(),
   ...z.object(inspectionAnswers).partial().shape,
@@ -132,6 +139,7 @@ export type Report = z.infer<typeof reportSchema>;
 export type Outline = z.infer<typeof outlineSchema>;
 export type PhaseTimes = z.infer<typeof phaseTimesSchema>;
 export type Change = z.infer<typeof changeSchema>;
+export type PullRequestEdit = NonNullable<Report['pullRequest']>;
 export type Finding = z.infer<typeof findingSchema>;
 export type Reply = z.infer<typeof replySchema>;
 export type FailureCause = (typeof failureCauses)[number];

@@ -10,6 +10,7 @@ import type { Workspace } from './workspace.ts';
 /** What a task works with. */
 export interface StepContext {
   brief: Brief;
+  briefDirectory: string;
   workspace: Workspace;
   directories: Directories;
   toolkit: Toolkit;

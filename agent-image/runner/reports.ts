@@ -6,7 +6,7 @@ const maxMessage = 4000;
 const maxWarnings = 10;
 const maxWarning = 300;
 /** These name a thing or a time, so a shortened one would be wrong. */
-const identifiers = new Set(['step', 'headSha', 'pointId', 'confirms', 'startedAt', 'endedAt']);
+const identifiers = new Set(['step', 'headSha', 'pointId', 'formerTitle', 'confirms', 'startedAt', 'endedAt']);
 
 /** Shortens the longest texts until the report fits. No finding or reply is dropped. */
 export function fitReport(report: Report): Report {

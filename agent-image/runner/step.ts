@@ -97,6 +97,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
   const steering = new SteeringInbox(join(options.briefDirectory, steeringFile), workspace, log);
   const context: StepContext = {
     brief,
+    briefDirectory: options.briefDirectory,
     workspace,
     directories,
     toolkit: { skillsDirectory: directories.skills, plugins: [], mcpServers: [] },

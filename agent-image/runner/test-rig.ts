@@ -49,7 +49,7 @@ export const aBrief = (settings: Partial<Brief>): Brief => ({
 });
 
 /** A remote whose default branch is `trunk`, a person's clone of it, and a workspace. They last for the current test. */
-export function createRig(firstCommit = 'echo one > a') {
+export function createRig(firstCommit = 'echo one > a', otherRemote?: string) {
   const root = mkdtempSync(join(tmpdir(), 'runner-'));
   onTestFinished(() => rmSync(root, { recursive: true, force: true }));
   const env = { PATH: process.env.PATH, HOME: root, GIT_CONFIG_NOSYSTEM: '1' };
@@ -105,7 +105,7 @@ export function createRig(firstCommit = 'echo one > a') {
           evidence: join(root, 'evidence'),
           temporary: root,
         },
-        remoteUrl: `file://${root}/remote`,
+        remoteUrl: otherRemote ?? `file://${root}/remote`,
         env,
         signal,
         ready: async () => {},

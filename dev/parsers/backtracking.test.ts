@@ -7,7 +7,7 @@ import { withoutQuickActions } from '../../operator/integrations/gitlab/text.ts'
 import { fromLinear, toLinear } from '../../operator/integrations/linear/markdown.ts';
 import { inert } from '../../operator/lib/text/inert.ts';
 import { parseMarkdown } from '../../operator/lib/text/markdown.ts';
-import { trimmedLog } from '../../operator/lib/text/quoting.ts';
+import { plainLog } from '../../operator/lib/text/quoting.ts';
 import { closedBy } from '../../operator/pipeline/closing-keywords.ts';
 import { criteriaIn } from '../../operator/pipeline/criteria.ts';
 import { blockersInBody, pullRequestFinder } from '../../operator/pipeline/mentions.ts';
@@ -34,7 +34,7 @@ const parsers = [
       ['<p>', '<li ', ''],
     ],
   ],
-  ['a CI log', trimmedLog, [['', '\u001b]', 'x']]],
+  ['a CI log', plainLog, [['', '\u001b]', 'x']]],
   ["a model's Markdown", inert, []],
   ['blockers', (text) => blockersInBody({ id: '1', body: `# Blocked by\n${text}` }), []],
   ['closing keywords', (body) => pullRequestFinder([{ title: '', body, branch: 'x' }], 'a/b'), []],

@@ -3,7 +3,7 @@
 import { expect, test } from 'vitest';
 import { withoutQuickActions } from '../../operator/integrations/gitlab/text.ts';
 import { fromLinear, toLinear } from '../../operator/integrations/linear/markdown.ts';
-import { trimmedLog } from '../../operator/lib/text/quoting.ts';
+import { plainLog } from '../../operator/lib/text/quoting.ts';
 import { criteriaIn } from '../../operator/pipeline/criteria.ts';
 import { blockersInBody } from '../../operator/pipeline/mentions.ts';
 import { marker } from '../../operator/pipeline/publications/marker.ts';
@@ -112,7 +112,7 @@ test("a log's words outlast its colours and links", () => {
   const escapes = soupOf('\u001b[31m', '\u001b[0K', '\u001b]8;;https://ci.test\u0007', '\u001b]8;;\u001b\\');
   fc.assert(
     fc.property(fc.array(fc.tuple(escapes, words)), (parts) => {
-      expect(trimmedLog(parts.flat().join(''))).toBe(parts.map(([, text]) => text).join(''));
+      expect(plainLog(parts.flat().join(''))).toBe(parts.map(([, text]) => text).join(''));
     }),
   );
 });

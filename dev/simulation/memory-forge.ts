@@ -272,6 +272,7 @@ export class MemoryForge {
     pullRequest: () => this.#read('pullRequest', () => this.pull && { ...this.pull }),
     openPullRequest: ({ branch, baseBranch, title, body }) =>
       this.#write('openPullRequest', () => this.open({ branch, baseBranch, title, body, author: 'bot' })),
+    setPullRequestTitle: (_, title) => this.#write('setPullRequestTitle', () => this.edit({ title })),
     setPullRequestBody: (_, body) => this.#write('setPullRequestBody', () => this.edit({ body })),
     changedPaths: () => this.#read('changedPaths', () => this.changed),
     changedPathsBetween: () => this.#read('changedPathsBetween', () => this.changed),

@@ -271,6 +271,7 @@ names:
     - DependencyCycle
     - DevServerFailed
     - DryRun
+    - EditingPullRequest
     - Evicted
     - FindingsAccepted
     - FixMadeNoChange

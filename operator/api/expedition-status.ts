@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { commitSha, conditions, observedGeneration, time } from './fields.ts';
 import { checksState } from './internal/checks.ts';
+import { editState } from './internal/edit.ts';
 import { landingState } from './internal/landing.ts';
 import { remarksState } from './internal/remarks.ts';
 import { tellingState } from './internal/telling.ts';
@@ -187,6 +188,7 @@ export const expeditionStatus = z.object({
   internal: z
     .object({
       checks: checksState.optional().describe('What CI has run so far.'),
+      edit: editState.optional().describe("The last change to the pull request's title or description."),
       remarks: remarksState.optional().describe('What has been made of the things that people said.'),
       telling: tellingState.optional().describe('What people are still to be told.'),
       landing: landingState.optional().describe('Updates from the base branch.'),

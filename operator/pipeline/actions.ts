@@ -21,6 +21,7 @@ export type ClusterAction =
 export type ForgeAction =
   | { type: 'openPullRequest'; branch: string; baseBranch: string; title: string; body: string }
   | { type: 'closePullRequest'; number: number }
+  | { type: 'setPullRequestTitle'; number: number; title: string }
   | { type: 'setPullRequestBody'; number: number; body: string }
   /** For when the pull request has not been read. */
   | { type: 'setStatusSection'; number: number; section: string }

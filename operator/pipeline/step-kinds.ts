@@ -4,7 +4,7 @@ import type { StepKind } from '../api/expedition-status.ts';
 import type { StageName } from '../api/missions.ts';
 
 /** What is fetched for a step's prompt, besides the assignment and the points that it is to answer. */
-export type Input = 'failedChecks' | 'handOff' | 'criteria' | 'triage' | 'openIssues' | 'backlog';
+export type Input = 'failedChecks' | 'pullRequest' | 'handOff' | 'criteria' | 'triage' | 'openIssues' | 'backlog';
 
 /** What a prompt is made from. Each function gives paragraphs, in which other people's text is quoted. */
 export interface PromptParts {
@@ -101,6 +101,8 @@ export const stepKinds: Record<StepKind, Traits> = {
     doing: 'acting on a steering message',
     stage: 'Implement',
     skill: 'follow-up',
+    inputs: ['pullRequest'],
+    keepsRecord: true,
     prompt: () => ['A person has sent further instructions for this pull request. Act on them.'],
   },
   Salvage: { doing: 'pushing unfinished work', stage: 'Implement', task: 'salvage' },
@@ -149,7 +151,8 @@ export const stepKinds: Record<StepKind, Traits> = {
     doing: 'fixing the failed checks',
     stage: 'CI',
     skill: 'fix-ci',
-    inputs: ['failedChecks'],
+    inputs: ['failedChecks', 'pullRequest'],
+    keepsRecord: true,
     resumesOnAnyHead: true,
     prompt: ({ startSha, failedChecks }) => [`CI failed on ${startSha}. Make it pass.`, ...failedChecks()],
   },
@@ -192,6 +195,7 @@ export const stepKinds: Record<StepKind, Traits> = {
     ...fix,
     doing: 'answering the review',
     stage: 'Review',
+    inputs: ['pullRequest'],
     resumesOnAnyHead: true,
     keepsRecord: true,
     prompt: (parts) => [...parts.strategy(), ...parts.earlierRounds(), ...parts.points(), ...parts.reviewsLeftOut()],

@@ -30,6 +30,8 @@ export interface Forge {
   openPullRequests(): Promise<OpenPullRequest[]>;
   pullRequest(number: number): Promise<PullRequest | undefined>;
   openPullRequest(draft: { branch: string; baseBranch: string; title: string; body: string }): Promise<void>;
+  /** The title does not make it a draft. */
+  setPullRequestTitle(number: number, title: string): Promise<void>;
   setPullRequestBody(number: number, body: string): Promise<void>;
   closePullRequest(number: number): Promise<void>;
   changedPaths(number: number): Promise<ChangedPaths>;

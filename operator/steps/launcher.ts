@@ -22,6 +22,7 @@ import { readPoolAccess } from '../runtime/credentials.ts';
 import { agentStarted } from '../runtime/pod-state.ts';
 import { briefedData, pointsData } from '../runtime/step-record.ts';
 import { composeBrief } from './briefs/brief.ts';
+import { logData } from './briefs/failed-checks.ts';
 import { tellLeftOut } from './briefs/left-out.ts';
 import { gatherMaterial } from './briefs/material.ts';
 import { promptFor } from './briefs/prompts.ts';
@@ -96,7 +97,7 @@ export class StepLauncher {
         ? undefined
         : this.#ensurePvc(workspacePvc(expedition, step.workspace, pool.spec, this.#settings.image.name)),
       access && this.#accounts.reserve(pool.metadata, step, access.revision),
-      this.#create(configMaps, { metadata, data }),
+      this.#create(configMaps, { metadata, data, binaryData: logData(material.failedChecks, data) }),
       this.#create(secrets, { metadata, stringData: { [gatewayConfigFile]: JSON.stringify(config) } }),
     ]);
     const job = await this.#create(jobs, stepJob(expedition, step, pool, this.#settings.image));

@@ -132,8 +132,9 @@ export class StepObserver {
         ending: pod ? endingOf(pod) : podDeleted,
       };
       const data = recordData(result);
+      // The logs of failed checks are large, and have served their purpose.
       const saved = stored
-        ? await client.update(configMaps, { ...stored, data: { ...stored.data, ...data } })
+        ? await client.update(configMaps, { ...stored, data: { ...stored.data, ...data }, binaryData: undefined })
         : await client.create(configMaps, { metadata: childMetadata(expedition, step.name), data });
       const { points = [], briefed } = readRecord(saved) ?? {};
       record = { ...result, points, briefed };

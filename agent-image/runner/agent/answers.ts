@@ -1,6 +1,13 @@
 import * as z from 'zod';
 import { inspectionAnswers, sortingSchema, turnSchema } from '../../protocol/answers.ts';
-import { changeSchema, findingSchema, insightSchema, type Report, replySchema } from '../../protocol/report.ts';
+import {
+  changeSchema,
+  findingSchema,
+  insightSchema,
+  pullRequestEditSchema,
+  type Report,
+  replySchema,
+} from '../../protocol/report.ts';
 import { clipMiddle } from '../../protocol/text/clip.ts';
 
 const summary = z.string().max(4000);
@@ -16,6 +23,7 @@ export const workAnswerSchema = z.object({
     ),
   summary: summary.describe('What you did or, if nothing, why. A person reads this in the status.'),
   change: changeSchema.optional().describe('Describes the whole branch, for its pull request'),
+  pullRequest: pullRequestEditSchema.optional().describe('Only to change a pull request that your prompt shows you'),
   replies: z.array(replySchema).max(50).optional().describe('One for each review point that you were given'),
   insight: insightSchema.optional().describe('What later agents in this repository should know, whatever the outcome'),
 });
@@ -55,7 +63,8 @@ export function combineAnswers(earlier: WorkAnswer, later: WorkAnswer): WorkAnsw
   // "Nothing to do" about a later prompt does not take back the work done for an earlier one.
   const { outcome, summary } = later.outcome === 'nothingToDo' ? earlier : later;
   const change = later.change ? { walkthrough: earlier.change?.walkthrough, ...later.change } : earlier.change;
-  return { outcome, summary, change, replies: [...replies.values()] };
+  const pullRequest = later.pullRequest ? { ...earlier.pullRequest, ...later.pullRequest } : earlier.pullRequest;
+  return { outcome, summary, change, pullRequest, replies: [...replies.values()] };
 }
 
 /** A message that came just too late for a turn gets an answer of its own, and the person is owed both. */

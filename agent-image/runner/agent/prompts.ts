@@ -91,6 +91,10 @@ export function omissionsPrompt(omissions: string[]): string {
   return `Your answer lacks ${omissions.join(', ')}. Give the whole answer again, with that added.`;
 }
 
+export const retitlePrompt =
+  "You changed no file, and your `change.title` is not the pull request's title. If the pull request is to have that " +
+  'title, answer again with it in `pullRequest.title`. If not, make the change that you meant, or leave `change` out.';
+
 export function conflictsPrompt(files: string[]): string {
   return `A merge is in progress, with conflicts in:\n${files.map((file) => `- ${file}`).join('\n')}`;
 }

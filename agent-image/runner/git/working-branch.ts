@@ -7,6 +7,7 @@ import { conflictedFiles, type Merge, recordMerge, unfinishedMerge } from './con
 import { Git } from './git.ts';
 import { pushHead } from './push.ts';
 import { ensureRepository, readAnchor, recordAnchor, removeStaleLocks } from './repair.ts';
+import { changedWorkflows, isAboutWorkflows, workflowAdvice } from './workflows.ts';
 
 /** Asked to resolve `files` in the working tree. The branch checks the result and commits it. */
 export type ConflictResolver = (files: string[]) => Promise<void>;
@@ -127,17 +128,23 @@ export class WorkingBranch {
   /** Pushes HEAD, merging first as often as the remote moves. Returns the pushed commit. */
   async push(resolve: ConflictResolver, afterResolving?: () => Promise<void>): Promise<string> {
     const { log, remoteUrl, workspace } = this.#context;
-    for (let attempt = 1; ; attempt++) {
+    let mergesBase = false;
+    for (let attempt = 1; ; ) {
       let resolved = false;
-      await this.mergeRemote((files) => {
+      const noting: ConflictResolver = (files) => {
         resolved = true;
         return resolve(files);
-      });
+      };
+      await this.mergeRemote(noting);
+      if (mergesBase) await this.mergeBase(noting);
       if (resolved) await afterResolving?.();
       log.phase('push');
       const problem = await pushHead(this.git, remoteUrl, this.#name);
       if (!problem) break;
-      if (problem.kind !== 'Moved' || attempt === maxPushAttempts) {
+      if (isAboutWorkflows(problem.detail)) {
+        await this.#requireOnlyBehind(problem.detail, mergesBase);
+        mergesBase = true;
+      } else if (problem.kind !== 'Moved' || attempt++ === maxPushAttempts) {
         const cause = problem.kind === 'Refused' ? 'PushRefused' : 'PushFailed';
         throw new StepFailure(cause, `Could not push ${this.#name}: ${problem.detail}`);
       }
@@ -147,6 +154,15 @@ export class WorkingBranch {
     await this.git.run('update-ref', remoteRef(this.#name), head);
     recordAnchor(workspace, head);
     return head;
+  }
+
+  /** GitHub also refuses a branch that merely has an older workflow than its base. Merging the base mends that. */
+  async #requireOnlyBehind(refusal: string, hasMerged: boolean): Promise<void> {
+    const known = [await this.forkPoint(), await this.remoteHead()].filter((commit) => commit !== undefined);
+    const changed = await changedWorkflows(this.git, known);
+    if (changed.length === 0 && !hasMerged) return;
+    const advice = workflowAdvice(changed, this.#context.brief.baseBranch);
+    throw new StepFailure('PushRefused', `Could not push ${this.#name}. ${advice} The forge said: ${refusal}`);
   }
 
   /** With nothing of our own to keep, the remote is right, even if a person has rebased it. */

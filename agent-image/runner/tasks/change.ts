@@ -1,6 +1,8 @@
+import type { PullRequestEdit } from '../../protocol/report.ts';
 import { clip } from '../../protocol/text/clip.ts';
 import { combineAnswers, omissions, type WorkAnswer } from '../agent/answers.ts';
-import { omissionsPrompt, pointsPrompt } from '../agent/prompts.ts';
+import { omissionsPrompt, pointsPrompt, retitlePrompt } from '../agent/prompts.ts';
+import { unpackLogs } from '../check-logs.ts';
 import { requireVerifyCommand } from '../checks/test-proof.ts';
 import type { StepContext, TaskOf, TaskResult } from '../context.ts';
 import { StepFailure } from '../failure.ts';
@@ -25,8 +27,14 @@ export async function change(context: StepContext, task: TaskOf<'change'>): Prom
     return (await branch.differsFrom(pushedAtStart)) || (!!earlierWork && (await branch.differsFrom(earlierWork)));
   };
 
-  let answer = await completeAnswer(implementer, task);
+  let answer = await completeAnswer(implementer, task, await unpackLogs(context, task.logs));
   await branch.reclaim(implementer.resolveConflicts);
+  if (mayMeanToRetitle(task, answer) && !(await hasRealDiff())) {
+    const second = await implementer.ask(retitlePrompt);
+    await branch.reclaim(implementer.resolveConflicts);
+    const title = (await hasRealDiff()) ? undefined : second.change?.title;
+    answer = combineAnswers(answer, { ...second, pullRequest: second.pullRequest ?? { title } });
+  }
   if (answer.outcome === 'done' && (await hasRealDiff())) {
     const { summary } = answer;
     answer = (await implementer.verify()).reduce(combineAnswers, answer);
@@ -41,6 +49,7 @@ export async function change(context: StepContext, task: TaskOf<'change'>): Prom
         message: summary,
         headSha,
         change: answer.change,
+        pullRequest: editIn(task, answer),
         replies: repliesTo(task, answer),
         provenTests: proof?.tests.slice(0, 20).map((test) => clip(test, 300)),
       };
@@ -49,15 +58,31 @@ export async function change(context: StepContext, task: TaskOf<'change'>): Prom
 
   const replies = repliesTo(task, answer);
   const claimsWork = replies ? replies.some((reply) => reply.disposition === 'fixed') : answer.outcome === 'done';
-  if (claimsWork) throw new StepFailure('NoChanges', `The agent reported a change, but made none: ${answer.summary}`);
+  const pullRequest = editIn(task, answer);
+  if (claimsWork && !pullRequest)
+    throw new StepFailure('NoChanges', `The agent reported a change, but made none: ${answer.summary}`);
   await branch.markTaskDone();
-  return { outcome: 'Unchanged', message: answer.summary, headSha: await branch.remoteHead(), replies };
+  return { outcome: 'Unchanged', message: answer.summary, headSha: await branch.remoteHead(), replies, pullRequest };
 }
 
-async function completeAnswer(implementer: Implementer, task: TaskOf<'change'>): Promise<WorkAnswer> {
+/** `change.title` is also a commit's subject, so it retitles nothing unless the agent stands by it. */
+function mayMeanToRetitle(task: TaskOf<'change'>, answer: WorkAnswer): boolean {
+  const { pullRequestTitle } = task;
+  const proposed = answer.change?.title ?? pullRequestTitle;
+  return pullRequestTitle !== undefined && proposed !== pullRequestTitle && !editIn(task, answer);
+}
+
+function editIn({ pullRequestTitle: formerTitle }: TaskOf<'change'>, answer: WorkAnswer): PullRequestEdit | undefined {
+  const proposed = answer.pullRequest?.title?.trim();
+  const title = proposed && proposed !== formerTitle ? proposed : undefined;
+  const body = answer.pullRequest?.body?.trim() || undefined;
+  return formerTitle !== undefined && (title || body) ? { title, body, formerTitle } : undefined;
+}
+
+async function completeAnswer(implementer: Implementer, task: TaskOf<'change'>, logs?: string): Promise<WorkAnswer> {
   const { agent, pointIds, first: describesChange = false } = task;
   const missingFrom = (answer: WorkAnswer) => omissions(answer, { describesChange, pointIds });
-  const first = await implementer.assign(agent.skill, agent.prompt, pointsPrompt(pointIds));
+  const first = await implementer.assign(agent.skill, agent.prompt, logs, pointsPrompt(pointIds));
   // A walkthrough is worth asking for again, and not worth failing for.
   const lacksWalkthrough = describesChange && first.outcome === 'done' && !first.change?.walkthrough;
   const wanted = [...missingFrom(first), ...(lacksWalkthrough ? ['`change.walkthrough`'] : [])];

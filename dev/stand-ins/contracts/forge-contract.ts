@@ -167,6 +167,10 @@ function pullRequestContract(start: Start, startWithPullRequest: StartWithPullRe
     const { forge, number, sha, becomes, makeDraft } = await startWithPullRequest();
     const opened = { ...DRAFT, headSha: sha, author: 'robot', changedLines: 2, fromFork: false, inMergeQueue: false };
     await becomes({ ...opened, state: 'open', draft: false, mergeability: 'mergeable' });
+    for (const title of ['WIP: fix: retitle', 'Draft: fix: retitle', 'fix: retitle']) {
+      await forge.setPullRequestTitle(number, title);
+      await becomes({ title: expect.stringContaining(title.replace('WIP: ', '')), draft: false });
+    }
     await forge.setPullRequestBody(number, 'Edited');
     await forge.requestReviews(number, ['writer', 'robot']);
     await makeDraft(number);

@@ -7,7 +7,7 @@ import type { World } from './world.ts';
 
 const WORKFLOWS = {
   path: '.github/workflows',
-  message: 'refusing to allow a GitHub App to create or update workflow without `workflows` permission',
+  message: 'refusing to allow a GitHub App to create or update workflow `%s` without `workflows` permission',
 };
 
 export async function answerGit(world: World, request: Incoming, git: GitRequest): Promise<Outgoing> {

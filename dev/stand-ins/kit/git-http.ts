@@ -15,7 +15,10 @@ export interface PushRules {
   /** Full names of refs that no push may touch, and the forge's words for that. */
   protectedRefs: string[];
   protectedMessage: string;
-  /** A path that new commits may not change. */
+  /**
+   * A folder in which a push may bring a file only as some branch has it. A new branch is compared with the default one,
+   * so it is refused for being behind too. `message` has %s for the file.
+   */
   guarded?: { path: string; message: string };
 }
 

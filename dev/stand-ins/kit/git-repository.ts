@@ -49,9 +49,16 @@ for ref in $PROTECTED_REFS; do
   if [ "$ref" = "$1" ]; then echo "$PROTECTED_MESSAGE $1." >&2; exit 1; fi
 done
 case $3 in *[!0]*) ;; *) exit 0 ;; esac
-if [ -n "$GUARDED_PATH" ] && [ -n "$(git rev-list -1 "$3" --not --all -- "$GUARDED_PATH")" ]; then
-  echo "$GUARDED_MESSAGE" >&2; exit 1
-fi
+[ -n "$GUARDED_PATH" ] || exit 0
+case $2 in *[!0]*) old=$2 ;; *) old=$(git rev-parse -q --verify HEAD || git hash-object -t tree /dev/null) ;; esac
+git diff-tree -r --name-only "$old" "$3" -- "$GUARDED_PATH" | while read -r path; do
+  if blob=$(git rev-parse -q --verify "$3:$path"); then
+    git for-each-ref --format="%(objectname):$path" refs/heads | git cat-file --batch-check | grep -q "^$blob" && continue
+  elif [ -z "$(git rev-list -1 "$3" --not --all -- "$path")" ]; then
+    continue
+  fi
+  printf "$GUARDED_MESSAGE\\n" "$path" >&2; exit 1
+done
 `;
 
 const STATUSES: Record<string, FileChange['status']> = { A: 'added', D: 'removed', R: 'renamed' };

@@ -10,8 +10,11 @@ const names =
   'run|tool|answer|bug|finding|reply|sort|insight|give-up|nothing-to-do|no-report|cut-stream|api-error|stall|loop';
 const opening = new RegExp(String.raw`\[\[(?:on ([a-z\d-]+) )?(${names})(?::|(?=\]\]))`);
 
+/** Every fix step is shown its pull request, whose markers have been followed already. */
+const pullRequestQuote = /^<(pull-request-\w+)>$.*?^<\/\1>$/gms;
+
 export function parseMarkers(text: string): Marker[] {
-  return text.split('\n').flatMap(markersInLine);
+  return text.replace(pullRequestQuote, '').split('\n').flatMap(markersInLine);
 }
 
 /** A command may hold `]]` itself, so a marker ends at the last one before the next marker or the end of the line. */

@@ -157,7 +157,14 @@ function workAnswer(step: Step): object {
   const walkthrough = { before: 'The scripted commands had not run.', after: 'They have.' };
   const isFirst = step.skill === 'implement' || step.skill === 'fix';
   const change = { ...changeOf(step.skill === 'implement' ? 'feat' : 'fix'), ...(isFirst && { walkthrough }) };
-  return { outcome: 'done', summary: 'The scripted model ran its commands.', change, replies };
+  // Its usual title is a commit's subject, and not meant for the pull request.
+  const isAskedAboutTitle = saidIn(step.entries).at(-1)?.startsWith('You changed no file');
+  return {
+    outcome: 'done',
+    summary: 'The scripted model ran its commands.',
+    ...(!isAskedAboutTitle && { change }),
+    replies,
+  };
 }
 
 function insightOf(step: Step): object | undefined {

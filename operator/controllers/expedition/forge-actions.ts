@@ -38,6 +38,8 @@ async function write(
       return forge.openPullRequest(action);
     case 'closePullRequest':
       return forge.closePullRequest(action.number);
+    case 'setPullRequestTitle':
+      return forge.setPullRequestTitle(action.number, action.title);
     case 'setPullRequestBody':
       return forge.setPullRequestBody(action.number, action.body);
     case 'setStatusSection': {

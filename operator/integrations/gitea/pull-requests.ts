@@ -15,6 +15,7 @@ type PullRequestMethods = Pick<
   | 'openPullRequests'
   | 'pullRequest'
   | 'openPullRequest'
+  | 'setPullRequestTitle'
   | 'setPullRequestBody'
   | 'closePullRequest'
   | 'changedPaths'
@@ -26,6 +27,7 @@ export const MAX_TITLE = 255;
 const REVIEWERS_MAX_AGE = 15 * 60_000;
 /** A title that starts like this makes a draft. */
 const DRAFT_PREFIX = /^\s*((WIP:|\[WIP\])\s*)+(?=\S)/i;
+const plainTitle = (title: string) => clip(title.replace(DRAFT_PREFIX, ''), MAX_TITLE);
 
 const fileReply = z.object({ filename: z.string(), previous_filename: z.string().optional() });
 
@@ -91,10 +93,11 @@ export function pullRequestMethods(api: ForgejoApi, conflictAfterMs: number): Pu
       api.send('POST', pulls, {
         head: branch,
         base: baseBranch,
-        title: clip(title.replace(DRAFT_PREFIX, ''), MAX_TITLE),
+        title: plainTitle(title),
         body,
       }),
 
+    setPullRequestTitle: (number, title) => api.send('PATCH', `${pulls}/${number}`, { title: plainTitle(title) }),
     setPullRequestBody: (number, body) => api.send('PATCH', `${pulls}/${number}`, { body }),
 
     closePullRequest: (number) => api.send('PATCH', `${pulls}/${number}`, { state: 'closed' }),

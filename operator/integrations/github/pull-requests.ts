@@ -11,6 +11,7 @@ type PullRequestMethods = Pick<
   | 'openPullRequests'
   | 'pullRequest'
   | 'openPullRequest'
+  | 'setPullRequestTitle'
   | 'setPullRequestBody'
   | 'closePullRequest'
   | 'changedPaths'
@@ -97,6 +98,7 @@ export function pullRequestMethods(api: GitHubApi): PullRequestMethods {
     openPullRequest: ({ branch, baseBranch, title, body }) =>
       api.send(api.rest.pulls.create, { head: branch, base: baseBranch, title: clip(title, MAX_TITLE), body }),
 
+    setPullRequestTitle: (pull_number, title) => api.send(api.rest.pulls.update, { pull_number, title }),
     setPullRequestBody: (pull_number, body) => api.send(api.rest.pulls.update, { pull_number, body }),
 
     closePullRequest: (pull_number) => api.send(api.rest.pulls.update, { pull_number, state: 'closed' }),

@@ -15,6 +15,7 @@ type MergeRequestMethods = Pick<
   | 'openPullRequests'
   | 'pullRequest'
   | 'openPullRequest'
+  | 'setPullRequestTitle'
   | 'setPullRequestBody'
   | 'closePullRequest'
   | 'changedPaths'
@@ -123,6 +124,7 @@ export function mergeRequestMethods(api: GitLabApi, people: People): MergeReques
         description: withoutQuickActions(body),
       }),
 
+    setPullRequestTitle: (iid, title) => update(iid, { title: plainTitle(title) }),
     setPullRequestBody: (iid, body) => update(iid, { description: withoutQuickActions(body) }),
     closePullRequest: (iid) => update(iid, { state_event: 'close' }),
 

@@ -1,6 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
 import { digest } from '../digest.ts';
-import { clipStart } from './clip.ts';
 import { redact } from './redact.ts';
 
 /** Leaves out characters that a person reading the text would not have seen. */
@@ -25,7 +24,14 @@ function withoutEscapes(log: string): string {
   return parts.map(stripVTControlCharacters).join('');
 }
 
-export function trimmedLog(log: string): string {
-  const plain = visible(withoutEscapes(log)).replace(/^\d{4}-\d\d-\d\dT[\d:.]+Z /gm, '');
-  return clipStart(redact(plain).trim(), 12_000);
+const keyWithoutEnd = /-----BEGIN [A-Z ]*PRIVATE KEY-----.*(?:\n.*[A-Za-z\d+/]{40}.*)*/g;
+/** GitLab's runner follows its time with the number and the kind of the stream. */
+const lineTime = /^\d{4}-\d\d-\d\dT[\d:.]+Z (?:[\da-f]{2}[OE][ +])?/gm;
+
+/** A CI log without its colours, its times, and what looks like a credential. */
+export function plainLog(log: string): string {
+  const plain = visible(withoutEscapes(log)).replace(lineTime, '');
+  // Left to `redact`, a key that never ends would take the rest of the log with it.
+  const lastEnd = plain.lastIndexOf('-----END ') + 1;
+  return redact(plain.slice(0, lastEnd) + plain.slice(lastEnd).replace(keyWithoutEnd, '[redacted]')).trim();
 }

@@ -18,7 +18,11 @@ const costing = (costUSD) => ({ observedGeneration: 1, usage: { costUSD, tokens:
 
 test('no field of the report pings, closes another issue or forges a marker', () => {
   const body = pullRequestBody('uid', reportSaying('@ann closes #7 <!-- expedition:uid:status -->'), '#42');
-  expect(body.match(/@\w+|#\d+|<!--.*?-->/g)).toEqual(['#42', '<!-- expedition:uid:pull-request -->']);
+  expect(body.match(/@\w+|#\d+|<!--.*?-->/g)).toEqual([
+    '#42',
+    '<!-- expedition:uid:pull-request -->',
+    expect.stringContaining(':uid:description:0:'),
+  ]);
 });
 
 test('long parts are folded, and absent ones left out', () => {

@@ -1,11 +1,14 @@
 import type { Bug } from '../../../agent-image/protocol/answers.ts';
 import type { Change } from '../../../agent-image/protocol/report.ts';
 import { inert, inertLine } from '../../lib/text/inert.ts';
+import { sealed } from './description.ts';
 import { marker } from './marker.ts';
 
 /** GitHub's limit is 65,536. */
 export const maxBody = 64_000;
-const statusRoom = 6000;
+export const statusRoom = 6000;
+/** For the issue's line and the markers. */
+const frameRoom = 500;
 const foldedPast = 600;
 
 function section(title: string, body: string | undefined): string[] {
@@ -41,7 +44,26 @@ function walkthroughOf({ before, after, diagram, test }: NonNullable<Change['wal
 
 /** As many of the parts as leave room for the status section. */
 function fitting(parts: string[]): string {
-  return parts.reduce((body, part) => (body.length + part.length < maxBody - statusRoom ? `${body}\n\n${part}` : body));
+  return parts.reduce((body, part) =>
+    body.length + part.length < maxBody - statusRoom - frameRoom ? `${body}\n\n${part}` : body,
+  );
+}
+
+/** The sections that are not the implementer's word. */
+export function findingSections(found: Evidence) {
+  const checked = found.criteria.map(
+    ({ criterion, verdict, evidence }) => `- **${verdict}** ${inertLine(criterion, 200)}: ${inertLine(evidence, 200)}`,
+  );
+  const partial = found.criteria.filter(({ verdict }) => verdict === 'PARTIAL').length;
+  const bugs = found.lesserBugs.map(
+    ({ priority, title, text }) => `- **P${priority}** ${inertLine(title, 150)}: ${inertLine(text, 150)}`,
+  );
+  const proven = found.provenTests.map((file) => `- ${inertLine(file, 150)}`);
+  return {
+    acceptance: section(`Acceptance check${partial > 0 ? `: ${partial} only PARTIAL` : ''}`, checked.join('\n')),
+    bugs: section('Left open by QA', bugs.join('\n')),
+    provenTests: section('Seen to fail without the change, and to pass with it', proven.join('\n')),
+  };
 }
 
 export function pullRequestBody(
@@ -55,30 +77,22 @@ export function pullRequestBody(
     ({ criterion, met }) => `- [${met ? 'x' : ' '}] ${inertLine(criterion, 400)}`,
   );
   const { confidence, walkthrough } = change;
-  const checked = found.criteria.map(
-    ({ criterion, verdict, evidence }) => `- **${verdict}** ${inertLine(criterion, 200)}: ${inertLine(evidence, 200)}`,
-  );
-  const partial = found.criteria.filter(({ verdict }) => verdict === 'PARTIAL').length;
-  const bugs = found.lesserBugs.map(
-    ({ priority, title, text }) => `- **P${priority}** ${inertLine(title, 150)}: ${inertLine(text, 150)}`,
-  );
-  const proven = found.provenTests.map((file) => `- ${inertLine(file, 150)}`);
-  return fitting([
-    // First, where no Markdown of the model's can hide it.
-    ...(issueLine ? [issueLine] : []),
-    marker(uid, 'pull-request'),
+  const findings = findingSections(found);
+  const description = fitting([
     `### Why it matters\n\n${inert(change.why)}`,
-    ...section(`Acceptance check${partial > 0 ? `: ${partial} only PARTIAL` : ''}`, checked.join('\n')),
-    ...section('Left open by QA', bugs.join('\n')),
+    ...findings.acceptance,
+    ...findings.bugs,
     ...section('Walkthrough', walkthrough && walkthroughOf(walkthrough)),
     ...section('Intent', prose(change.intent)),
     ...section('Changes', change.changes?.map((entry) => `- ${inertLine(entry, 400)}`).join('\n')),
     ...section('Trade-offs and risks', prose(change.tradeOffs)),
     ...section('Alternatives', prose(change.alternatives)),
-    ...section('Acceptance criteria', checked.length > 0 ? undefined : criteria?.join('\n')),
+    ...section('Acceptance criteria', found.criteria.length > 0 ? undefined : criteria?.join('\n')),
     ...section('How to check it', prose(change.howToCheck)),
     ...section('Test coverage', prose(change.testCoverage)),
-    ...section('Seen to fail without the change, and to pass with it', proven.join('\n')),
+    ...findings.provenTests,
     ...section('Merge confidence', confidence && `**${confidence.level}**: ${inertLine(confidence.reason, 2000)}`),
   ]);
+  // The issue comes first, where no Markdown of the model's can hide it.
+  return [issueLine, marker(uid, 'pull-request'), sealed(description, uid, 0)].filter(Boolean).join('\n\n');
 }

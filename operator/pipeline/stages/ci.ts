@@ -8,6 +8,7 @@ import { earlierHeads } from '../ci/earlier-heads.ts';
 import { missingChecks, stateFor } from '../ci/expected.ts';
 import { noteFlaky } from '../ci/flaky.ts';
 import { rerunFailed } from '../ci/reruns.ts';
+import { awaitChecksOfEdit, editPullRequest, isEditAnswered, wasEditedOnHead } from '../pull-request-edits.ts';
 import { answerOf, mergeCandidate, type Reads } from '../reads.ts';
 import { awaitReading, escalate, pass, retryHint, type StageResult, type Wait, wait } from '../stage-result.ts';
 import { isComplete, stepsOfRun, tasksBegun } from '../step-history.ts';
@@ -31,7 +32,7 @@ export function ci(situation: GateSituation): StageResult {
   // Reviewers should not wait for their answers until CI has run on them.
   const replying = publishReplies(situation);
   if (pullRequest.state === 'merged') return afterMerge(situation, 'CIPassed');
-  const upkeep = replying ?? updateBranch(situation);
+  const upkeep = editPullRequest(situation) ?? replying ?? updateBranch(situation);
   const state = stateOfHead(situation);
   if (upkeep) return upkeep;
 
@@ -40,7 +41,7 @@ export function ci(situation: GateSituation): StageResult {
   if (!rules?.ok) return awaitReading(rules, 'the required checks', now);
   if (!state) return awaitReading(earlierChecks, 'the checks of earlier commits', now);
   const summary = summarizeChecks(checks.value, rules.value, repo.ci.ignore);
-  noteFlaky(situation, state, summary);
+  if (!wasEditedOnHead(situation)) noteFlaky(situation, state, summary);
   delete state.missing;
   const head = short(pullRequest.headSha);
   const pending = (names: string, why = '') =>
@@ -117,11 +118,14 @@ function fix(situation: GateSituation, state: ChecksState, failed: Check[]): Wai
   const { headSha, baseBranch } = pullRequest;
   const red = `${namesOf(failed)} failed on ${short(headSha)}`;
   const last = stepsOfRun(status).findLast((step) => step.kind === 'FixCI' && step.startSha === headSha);
-  if (last && isComplete(last)) {
-    const message = `${red}, and the agent changed nothing: ${sentence(last.message ?? '')} Run the check again, push a fix, or ${retryHint}.`;
+  const rechecking = awaitChecksOfEdit(situation, failed);
+  if (rechecking) return rechecking;
+  if (last && isComplete(last) && !isEditAnswered(situation, last, failed)) {
+    const changed = last.number === status.internal?.edit?.step ? 'only the title or description' : 'nothing';
+    const message = `${red}, and the agent changed ${changed}: ${sentence(last.message ?? '')} Run the check again, push a fix, or ${retryHint}.`;
     return escalate('FixMadeNoChange', message);
   }
-  if (last) return orEscalate(startTask(situation, last, last));
+  if (last && !isComplete(last)) return orEscalate(startTask(situation, last, last));
 
   const { baseChecks } = observed.forge;
   if (!baseChecks?.ok) return awaitReading(baseChecks, `the checks of ${baseBranch}`, now);

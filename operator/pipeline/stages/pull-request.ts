@@ -107,7 +107,7 @@ function open(situation: StageSituation): Halt {
   return progress.done ? underWay : awaitAction(progress, 'open the pull request', underWay);
 }
 
-function evidence({ status, observed }: StageSituation, change: Step | undefined): Evidence {
+export function evidence({ status, observed }: StageSituation, change: Step | undefined): Evidence {
   const latest = (kind: StepKind) =>
     observed.records.get(status.steps?.findLast((step) => step.kind === kind && isComplete(step))?.number ?? 0);
   return {

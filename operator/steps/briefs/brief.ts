@@ -11,6 +11,7 @@ import type { WatchedRepoSpec } from '../../api/watched-repo.ts';
 import { specsFolder } from '../../pipeline/stages/converse.ts';
 import { ofMission, stepKinds } from '../../pipeline/step-kinds.ts';
 import type { Repository } from '../../ports/forge.ts';
+import { logFiles } from './failed-checks.ts';
 import type { Material } from './material.ts';
 import { promptFor } from './prompts.ts';
 
@@ -71,7 +72,9 @@ function taskOf(ingredients: Ingredients): Task {
     case 'change': {
       const pointIds = material.points.map(({ id }) => id);
       const tdd = (isFirstChange && repo.tdd) || undefined;
-      return { type, agent, conversation, pointIds, first: isFirstChange, tdd };
+      const logs = logFiles(material.failedChecks).map(({ name }) => name);
+      const pullRequestTitle = material.pullRequest?.title;
+      return { type, agent, conversation, pointIds, first: isFirstChange, tdd, logs, pullRequestTitle };
     }
   }
 }

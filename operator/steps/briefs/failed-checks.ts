@@ -1,16 +1,35 @@
+import { packedLogFile } from '../../../agent-image/protocol/pod-layout.ts';
 import { ServiceError } from '../../lib/http/service-error.ts';
 import { oneLine } from '../../lib/text/clip.ts';
-import { quoted, trimmedLog } from '../../lib/text/quoting.ts';
+import { plainLog, quoted, visible } from '../../lib/text/quoting.ts';
+import { plural } from '../../lib/text/wording.ts';
 import { summarizeChecks } from '../../pipeline/checks.ts';
 import type { Check, Forge } from '../../ports/forge.ts';
+import { excerptOf, findErrors } from './log-excerpt.ts';
+import { type PackedLog, packLog } from './log-file.ts';
 import type { Work } from './work.ts';
+
+interface Log {
+  lines: number;
+  /** Absent if the log is so short that `text` is all of it. */
+  errorsLeftOut?: number;
+  text: string;
+  file?: PackedLog & { name: string };
+}
 
 export interface FailedCheck {
   name: string;
-  log: string;
+  log: Log | 'unavailable' | 'notFetched';
 }
 
-const maxLogs = 5;
+const maxLogs = 10;
+const maxNamed = 50;
+/** For all logs together: in the prompt, and compressed in the step's ConfigMap. */
+const excerptBytes = 48 * 1024;
+const fileBytes = 512 * 1024;
+const maxExcerptBytes = 16 * 1024;
+/** What a large log must leave for each of those after it. */
+const leastFileBytes = 24 * 1024;
 
 export async function readFailedChecks({ connection: { forge }, repo }: Work, sha: string): Promise<FailedCheck[]> {
   const failedWith = (checks: Check[], ignore?: string[]) =>
@@ -19,11 +38,30 @@ export async function readFailedChecks({ connection: { forge }, repo }: Work, sh
   const counted = failedWith(checks, repo.spec.ci.ignore);
   // If all are ignored, the branch requires one of them.
   const failed = counted.length > 0 ? counted : failedWith(checks);
-  return Promise.all(
-    failed
-      .slice(0, 50)
-      .map(async (check, index) => ({ name: check.name, log: index < maxLogs ? await readLog(forge, check) : '' })),
-  );
+  const fetched = failed.slice(0, maxLogs);
+  const excerptRoom = Math.min(Math.floor(excerptBytes / fetched.length), maxExcerptBytes);
+  const results: FailedCheck[] = [];
+  let fileRoom = fileBytes;
+  // One at a time, since each may be several MiB.
+  for (const [index, check] of fetched.entries()) {
+    const text = plainLog(await readLog(forge, check));
+    const room = { excerpt: excerptRoom, file: fileRoom - leastFileBytes * (fetched.length - index - 1) };
+    const log = text ? await prepare(text, fileName(check, index), room) : undefined;
+    fileRoom -= log?.file?.data.length ?? 0;
+    results.push({ name: check.name, log: log ?? 'unavailable' });
+  }
+  return [...results, ...failed.slice(maxLogs).map(({ name }) => ({ name, log: 'notFetched' as const }))];
+}
+
+const fileName = ({ name }: Check, index: number) =>
+  `${[index + 1, ...(name.toLowerCase().match(/[a-z\d]+/g) ?? [])].join('-').slice(0, 60)}.log`;
+
+async function prepare(text: string, name: string, room: { excerpt: number; file: number }): Promise<Log> {
+  const lines = text.split('\n');
+  const errors = findErrors(lines);
+  const packed = await packLog(lines, errors, room.file);
+  const quote = Buffer.byteLength(text) <= room.excerpt ? { text } : excerptOf(lines, errors, room.excerpt);
+  return { lines: lines.length, ...quote, file: packed && { ...packed, name } };
 }
 
 /** A log that has expired or may not be read is no reason to leave CI red. */
@@ -36,10 +74,39 @@ async function readLog(forge: Forge, check: Check): Promise<string> {
   }
 }
 
+function logEntry(log: FailedCheck['log']): string {
+  if (log === 'unavailable') return 'Its log is not available.';
+  if (log === 'notFetched') return `Its log was not fetched: only the first ${maxLogs} are.`;
+  const { text, lines, errorsLeftOut, file } = log;
+  const notes = [
+    errorsLeftOut === undefined ? 'That is all of its log.' : `That is a part of its ${plural(lines, 'line')}.`,
+    errorsLeftOut && `It lacks ${plural(errorsLeftOut, 'more line')} that may tell of an error.`,
+    file ? `The log is in the file ${file.name}.` : 'The log is too large to be given as a file.',
+    file?.cutLines && `To make it fit, ${plural(file.cutLines, 'line')} there had to be emptied or shortened.`,
+  ];
+  return `${quoted('log', text)}\n${notes.filter(Boolean).join(' ')}`;
+}
+
 export function checksSection(failedChecks: FailedCheck[]): string {
-  const entries = failedChecks.map(
-    ({ name, log }) =>
-      `### ${oneLine(name, 200)}\n${log ? quoted('log', trimmedLog(log)) : 'Its log is not available.'}`,
-  );
-  return ['## Failed checks', ...entries].join('\n\n');
+  const entries = failedChecks
+    .slice(0, maxNamed)
+    .map(({ name, log }) => `### ${oneLine(visible(name), 200)}\n${logEntry(log)}`);
+  const more = failedChecks.length - entries.length;
+  return ['## Failed checks', ...entries, ...(more > 0 ? [`And ${plural(more, 'more check')}.`] : [])].join('\n\n');
+}
+
+export const logFiles = (failedChecks: FailedCheck[]) =>
+  failedChecks.flatMap(({ log }) => (typeof log === 'string' ? [] : (log.file ?? [])));
+
+const maxConfigMapBytes = 1024 * 1024;
+
+/** The `binaryData` to go beside `data`. The runner tells the agent of a file for which the brief left no room. */
+export function logData(failedChecks: FailedCheck[], data: Record<string, string>): Record<string, string> | undefined {
+  let room = maxConfigMapBytes - Buffer.byteLength(Object.values(data).join(''));
+  const entries = logFiles(failedChecks).flatMap(({ name, data: packed }) => {
+    if (packed.length > room) return [];
+    room -= packed.length;
+    return [[packedLogFile(name), packed.toString('base64')] as const];
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { anExpedition, aRepo, aReport, aStep } from '../../../dev/simulation/fixtures.ts';
 import { journalFormat } from '../../api/state/journal.ts';
-import { ServiceError } from '../../lib/http/service-error.ts';
 import { marker } from '../../pipeline/publications/marker.ts';
 import { gatherMaterial } from './material.ts';
 import { promptFor } from './prompts.ts';
@@ -27,7 +26,7 @@ function gather({
     discussion: () => ({ comments: async () => comments }),
   };
   const connection = {
-    forge: { pullRequest: async () => ({ labels: [] }), ...forge },
+    forge: { pullRequest: async () => ({ labels: [], title: '', body: '' }), ...forge },
     tracker,
     standing: async (login) => ({ ann: 'writer', uma: 'unproven' })[login] ?? 'stranger',
   };
@@ -119,27 +118,6 @@ describe('the issue', () => {
   ])('is told only to those who lack it: %s', async (_, step, assignment, experience) => {
     const material = await gather({ step, steps: [aStep({ state: 'Succeeded', usage: { turns: 3 } })] });
     expect([Boolean(material.assignment), Boolean(material.experience)]).toEqual([assignment, experience]);
-  });
-});
-
-describe('failed checks', () => {
-  const step = { kind: 'FixCI', startSha: 'a'.repeat(40) };
-  const checks = async () => [
-    { name: 'lint', state: 'passed' },
-    ...['test', 'flaky', 'expedition/review'].map((name) => ({ name, state: 'failed' })),
-  ];
-  const withLog = (checkLog) => gather({ step, repo: { ci: { ignore: ['flaky'] } }, forge: { checks, checkLog } });
-  const failing = (kind) => () => Promise.reject(new ServiceError(kind, 'No log.'));
-
-  test('are those that count, with their logs', async () => {
-    expect((await withLog(async ({ name }) => `Log of ${name}`)).failedChecks).toEqual([
-      { name: 'test', log: 'Log of test' },
-    ]);
-  });
-
-  test('go without a log that has expired, and wait for one that is out of reach', async () => {
-    expect((await withLog(failing('NotFound'))).failedChecks).toEqual([{ name: 'test', log: '' }]);
-    await expect(withLog(failing('Unavailable'))).rejects.toThrow('No log.');
   });
 });
 

@@ -20,6 +20,7 @@ import { readIssueComments, readVouchedText } from '../../runtime/issue-remarks.
 import { experienceSections } from './experience.ts';
 import { type FailedCheck, readFailedChecks } from './failed-checks.ts';
 import { readPoints } from './points.ts';
+import { type PullRequestText, readPullRequestText } from './pull-request.ts';
 import { trackerFacts } from './tracker-facts.ts';
 import type { Work } from './work.ts';
 
@@ -52,6 +53,7 @@ export interface Material {
   /** Sections on the tracker's labels and issues. */
   tracker?: string[];
   failedChecks: FailedCheck[];
+  pullRequest?: PullRequestText;
   points: Point[];
   /** Who has objected in a review that is not among the points. */
   unprovenObjectors?: string[];
@@ -81,8 +83,20 @@ export async function gatherMaterial(work: Work, step: BriefedStep): Promise<Mat
     assignment && answer !== 'shaping' ? [productSpec, technicalDesign].filter(Boolean).join('\n\n') : undefined;
   const tracker = await trackerFacts(work, step.kind);
   const handOff = hasInput(step.kind, 'handOff') ? await readHandOff(work) : undefined;
+  const pullRequest = hasInput(step.kind, 'pullRequest') ? await readPullRequestText(work) : undefined;
   const context = assignment || takesContext ? work.context : undefined;
-  const material = { assignment, context, handOff, shaping, experience, tracker, failedChecks, ...review, rounds };
+  const material = {
+    assignment,
+    context,
+    handOff,
+    shaping,
+    experience,
+    tracker,
+    failedChecks,
+    pullRequest,
+    ...review,
+    rounds,
+  };
   if (!hasInput(step.kind, 'criteria')) return material;
   // The author's own criteria count. Shaping's stand in where there are none.
   const written = criteriaIn(assignment?.body ?? '');

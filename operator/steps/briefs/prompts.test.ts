@@ -56,11 +56,3 @@ test('a fix is told of earlier rounds, and of the lines that a point spans', () 
   const text = prompt('FixReview', { points, rounds: [{ points: [point], report: { replies } }] });
   expect(text).toMatch(/It rounds down. => declined: No.*From ann in a.ts:10-14.*Left out: the comments of eve/s);
 });
-
-test('a fix for CI quotes the logs, and says where there is none', () => {
-  const failedChecks = [
-    { name: 'test', log: 'expected 3' },
-    { name: 'lint', log: '' },
-  ];
-  expect(prompt('FixCI', { failedChecks })).toMatch(/### test\n<log-\w+>\nexpected 3\n.*### lint\nIts log is not/s);
-});

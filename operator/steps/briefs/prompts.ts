@@ -9,6 +9,7 @@ import type { PromptParts } from '../../pipeline/step-kinds.ts';
 import { stepKinds } from '../../pipeline/step-kinds.ts';
 import { checksSection } from './failed-checks.ts';
 import type { Assignment, BriefedStep, Material } from './material.ts';
+import { pullRequestSection } from './pull-request.ts';
 
 /** Each leaves room in the model's context, and together they fit a ConfigMap. */
 const maxBodyBytes = 264 * 1024;
@@ -117,6 +118,7 @@ export function promptFor(expedition: Expedition, step: BriefedStep, material: M
     ...(steering ? [`## Later instructions\n\n${quoted('steering', clip(steering, 20_000))}`] : []),
     ...(material.experience ?? []),
     ...(material.tracker ?? []),
+    ...(material.pullRequest ? [pullRequestSection(material.pullRequest)] : []),
     ...(prompt?.(partsOf(expedition, step, material)) ?? []),
     ...(resumed ? ['An earlier attempt at this was cut short. See what is done already, and go on from there.'] : []),
   ].join('\n\n');

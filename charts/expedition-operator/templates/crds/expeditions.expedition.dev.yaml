@@ -896,6 +896,32 @@ spec:
                                 description: How often.
                                 type: integer
                                 format: int64
+                    edit:
+                      description: The last change to the pull request's title or description.
+                      type: object
+                      required:
+                        - step
+                        - head
+                        - at
+                        - failed
+                      properties:
+                        step:
+                          description: The step that asked for it. What earlier steps asked for has been dealt with too.
+                          type: integer
+                          format: int64
+                        head:
+                          description: The pull request's head at that time.
+                          type: string
+                          maxLength: 64
+                        at:
+                          description: When it was made.
+                          type: string
+                          format: date-time
+                        failed:
+                          description: Digests of the ids of the checks that had failed by then.
+                          type: array
+                          items:
+                            type: string
                     remarks:
                       description: What has been made of the things that people said.
                       type: object
