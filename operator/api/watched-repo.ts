@@ -139,7 +139,9 @@ export const watchedRepoSpec = cel(
       .optional()
       .describe("Where work starts and is merged. Absent: the repository's default branch."),
     tracker: tracker.prefault({}).describe('Where the issues are.'),
-    intake: intake.optional().describe('Which issues to pick up. Absent: none, and comment commands are not read.'),
+    intake: intake
+      .optional()
+      .describe('Which issues to pick up. Absent: none, and a comment can direct an Expedition but cannot start one.'),
     routes: z
       .array(route)
       .max(50)

@@ -42,6 +42,11 @@ export function wakeOnChanges({ caches }: Cluster, queues: Queues, reconciler: E
     if (journaled) repos.enqueueAfter(repo, statusDelayMs);
     if (journaled || !current) intake.enqueue(repo);
     else if (old && old.status?.issue?.id !== current.status?.issue?.id) intake.enqueueAfter(repo, statusDelayMs);
+    // Without intake, comments are read only while an Expedition could take a command.
+    const isNewPlace = !old || (!old.status?.issue && !old.status?.pullRequest && current?.status?.pullRequest);
+    const isNoLongerDry = old?.spec.dryRun && !spec.dryRun;
+    if ((isNewPlace || isNoLongerDry) && !caches.repos.get(repo)?.spec?.intake)
+      intake.enqueueAfter(repo, statusDelayMs);
   });
   caches.pools.onChange((old, current) => {
     const pool = current ?? old;

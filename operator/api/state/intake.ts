@@ -14,6 +14,8 @@ const ledgerSchema = z.object({
   holds: z.record(z.string(), z.string()).default({}),
   /** By subject, who said /hold without proof of write access. */
   unprovenHolds: z.record(z.string(), z.array(z.string())).optional(),
+  /** By subject, when the latest /hold was said. */
+  heldAt: z.record(z.string(), z.string()).optional(),
   started: z.int().default(0),
   /** The steps of waves, which `maxExpeditions` bounds too, and the name of the last that was counted. */
   startedByMail: z.int().optional(),

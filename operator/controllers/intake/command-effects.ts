@@ -18,7 +18,12 @@ export type Effect =
 
 const none = (reply: string): Effect => ({ type: 'none', reply });
 
-export const noLongerHeld = 'No longer on hold.';
+const noLongerHeld = 'No longer on hold.';
+
+export const ownHoldLifted = 'Any hold of yours is lifted.';
+
+const needsIntake =
+  'Starting work from a comment needs `intake` on the WatchedRepo, and not as a dry run. Ask whoever runs the operator to set that, or to create an Expedition for this.';
 
 const help =
   'The commands are `/expedition run`, `retry`, `cancel`, `steer <text>` and `approve`, and `/hold`, `/unhold` and `/breakdown <path>`.';
@@ -28,23 +33,24 @@ export function effectOf(
   command: Command,
   comment: { id: string; createdAt: string },
   expedition: Expedition | undefined,
+  mayStart = true,
 ): Effect {
+  const start: Effect = mayStart ? { type: 'start' } : none(`Not started. ${needsIntake}`);
   if (command.verb === 'mistaken') return none(command.advice);
-  if (command.verb === 'breakdown') return { type: 'start' };
+  if (command.verb === 'breakdown') return start;
   if (command.verb === 'unknown') return none(help);
   if (command.verb === 'hold')
     return { type: 'hold', reply: 'On hold: nothing new starts, and nothing is merged, until `/unhold`.' };
   if (command.verb === 'unhold') return { type: 'unhold', reply: noLongerHeld };
   const starts = command.verb === 'run' || command.verb === 'retry';
-  if (!expedition)
-    return starts ? { type: 'start' } : none('There is no Expedition for this. Start one with `/expedition run`.');
+  const howToStart = mayStart ? 'Start one with `/expedition run`.' : needsIntake;
+  if (!expedition) return starts ? start : none(`There is no Expedition for this. ${howToStart}`);
 
   const { metadata, spec, status } = expedition;
   const name = `Expedition \`${metadata.name}\``;
   const edit = (change: Edit, reply: string): Effect => ({ type: 'edit', edit: change, reply });
-  if (command.verb === 'run')
-    return status.finishedAt ? { type: 'start' } : none(`${name} is working on this already.`);
-  if (status.phase === 'Succeeded') return none(`${name} has succeeded. Start another with \`/expedition run\`.`);
+  if (command.verb === 'run') return status.finishedAt ? start : none(`${name} is working on this already.`);
+  if (status.phase === 'Succeeded') return none(`${name} has succeeded. ${howToStart}`);
 
   switch (command.verb) {
     case 'cancel':
@@ -73,7 +79,9 @@ export function effectOf(
         : Date.parse(headSeenAt) <= Date.parse(comment.createdAt);
       if (!seen) return none(`Not approved: the head is now ${headSha}. Look at it, and approve again.`);
       if (isDenied(expedition, headSha))
-        return none(`Not approved: ${short(headSha)} was denied. Remove the annotation ${annotations.deny} first.`);
+        return none(
+          `Not approved: ${short(headSha)} was denied. Push another commit, or ask whoever runs the operator to remove the annotation ${annotations.deny}.`,
+        );
       return edit({ annotations: { [annotations.approve]: headSha } }, `Approved ${short(headSha)}.`);
     }
     default:

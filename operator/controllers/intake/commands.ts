@@ -2,16 +2,19 @@ import type { Expedition } from '../../api/expedition.ts';
 import { annotations } from '../../api/group.ts';
 import { onlyReviews } from '../../api/missions.ts';
 import { expeditions } from '../../api/resources.ts';
+import type { IntakeLedger } from '../../api/state/intake.ts';
 import { commandKey, commandMarker, isOurs } from '../../pipeline/publications/marker.ts';
 import { commandRefused, heldWithoutProof, stillHeld } from '../../pipeline/publications/unproven-comments.ts';
 import { type Command, parseCommand } from '../../pipeline/slash-command.ts';
 import type { Comment } from '../../ports/forge.ts';
 import type { Place } from '../../ports/tracker.ts';
 import { commentIfAllowed } from '../../runtime/comment-if-allowed.ts';
-import { type Edit, effectOf, noLongerHeld } from './command-effects.ts';
-import { applyHold, holdersOf } from './holds.ts';
+import { type Edit, effectOf, ownHoldLifted } from './command-effects.ts';
+import { applyHold, holdersOf, subjectsOf } from './holds.ts';
 import { claimedSubject, pullRequestSubject } from './ledger.ts';
-import { type IntakePass, type StartRequest, startExpedition } from './pass.ts';
+import { liftInReviews, liftMissed } from './lifted-holds.ts';
+import { listens, startsWork } from './listening.ts';
+import { type CommandPass, type StartRequest, startExpedition } from './pass.ts';
 
 interface Said extends Comment {
   /** Unique across issues and pull requests. */
@@ -24,13 +27,34 @@ const maxCommentsReread = 50;
 /** A forge may list a comment a moment after one that was written later. */
 const overlapMs = 60_000;
 
-/** Carries out the commands in new comments. The effect, the acknowledgement and the ledger can each be repeated. */
-export async function handleCommands(pass: IntakePass): Promise<void> {
-  const { repo, connection, ledgers } = pass;
+/** So that what is said from now on is not carried out when comments are read again. */
+export async function stopListening({ repo, ledgers }: Pick<CommandPass, 'repo' | 'ledgers'>): Promise<void> {
+  await ledgers.update(repo.metadata, (ledger) => {
+    delete ledger.commands;
+  });
+}
+
+/** It is stored before any comment is read, so that an outage and a restart together skip none. */
+async function cursorOf(pass: CommandPass): Promise<NonNullable<IntakeLedger['commands']>> {
+  const { repo, ledgers } = pass;
   const stored = (await ledgers.read(repo.metadata)).commands;
   // The ledger outlives a WatchedRepo that is deleted. What was said while there was none is history.
-  const isCurrent = stored && Date.parse(stored.since) >= Date.parse(repo.metadata.creationTimestamp);
-  const cursor = isCurrent ? stored : { since: pass.listeningSince, handled: [] };
+  const createdAt = repo.metadata.creationTimestamp;
+  if (stored && Date.parse(stored.since) >= Date.parse(createdAt)) return stored;
+  await liftMissed(pass);
+  const since = Date.parse(pass.listeningSince) > Date.parse(createdAt) ? pass.listeningSince : createdAt;
+  const cursor = { since, handled: [] };
+  await ledgers.update(repo.metadata, (ledger) => {
+    ledger.commands = cursor;
+  });
+  return cursor;
+}
+
+/** Carries out the commands in new comments. The effect, the acknowledgement and the ledger can each be repeated. */
+export async function handleCommands(pass: CommandPass): Promise<void> {
+  const { repo, connection, ledgers } = pass;
+  if (!listens(repo, pass.expeditions())) return stopListening(pass);
+  const cursor = await cursorOf(pass);
   const since = new Date(cursor.since);
   const [onIssues, onPullRequests] = await Promise.all([
     connection.tracker.commentsSince(since),
@@ -66,21 +90,28 @@ export async function handleCommands(pass: IntakePass): Promise<void> {
   await save(
     comments.length > maxCommentsReread && latest > since.getTime() ? new Date(latest).toISOString() : cursor.since,
   );
+  await liftInReviews(pass);
 }
 
-/** So that what is said while intake is off, or a dry run, is not carried out once it is on again. */
-export async function stopListening({ repo, ledgers }: Pick<IntakePass, 'repo' | 'ledgers'>): Promise<void> {
-  await ledgers.update(repo.metadata, (ledger) => {
-    delete ledger.commands;
-  });
+/** Without intake, an Expedition takes no order that is older than it, and a /hold elsewhere may be for another bot. */
+function isForUs(pass: CommandPass, { about, createdAt }: Said, { verb }: Command): boolean {
+  if (startsWork(pass.repo)) return true;
+  const expedition = latestFor(pass, about);
+  if (verb !== 'hold' && verb !== 'unhold')
+    return !expedition || Date.parse(createdAt) >= Date.parse(expedition.metadata.creationTimestamp);
+  if (expedition) return true;
+  const ledger = pass.ledgers.peek(pass.repo.metadata);
+  return verb === 'unhold' && Boolean(ledger && holdersOf(ledger, ...subjectsAt(about, undefined)));
 }
 
-/** Resolves to whether the comment had a command. A stranger's gets no answer, so that nobody can make us write. */
-async function obey(pass: IntakePass, comment: Said): Promise<boolean> {
+/** Resolves to whether it had a command that is now dealt with. A stranger's gets no answer, so that nobody can make us write. */
+async function obey(pass: CommandPass, comment: Said): Promise<boolean> {
   const { connection, repo } = pass;
   const { about } = comment;
   const command = isOurs(comment) ? undefined : parseCommand(comment.body);
   if (!command) return false;
+  // Its Expedition may be about to record that place as its own.
+  if (!isForUs(pass, comment, command)) return pass.cluster.clock.now() > Date.parse(comment.createdAt) + overlapMs;
   const standing = await connection.standing(comment.author, about);
   if (standing === 'stranger') return true;
   const reply = await (standing === 'writer' ? carryOut : holdOrRefuse)(pass, comment, command);
@@ -91,37 +122,46 @@ async function obey(pass: IntakePass, comment: Said): Promise<boolean> {
 }
 
 /** Someone who only may be on the team can hold, and take that back. Resolves to the reply. */
-async function holdOrRefuse(pass: IntakePass, { about, author }: Said, { verb }: Command): Promise<string> {
+async function holdOrRefuse(pass: CommandPass, comment: Said, { verb }: Command): Promise<string> {
+  const { about, author } = comment;
   if (verb !== 'hold' && verb !== 'unhold') return commandRefused(author, about);
-  const holders = await changeHold(pass, about, verb, { login: author, trusted: false });
+  const holders = await changeHold(pass, comment, verb, false);
   if (verb === 'hold') return heldWithoutProof;
-  return holders ? stillHeld(holders, author, about) : noLongerHeld;
+  return holders ? stillHeld(holders, author, about) : ownHoldLifted;
+}
+
+/** A hold is kept under the first. One from before the issue and the pull request were linked may be under any. */
+function subjectsAt(about: Place, expedition: Expedition | undefined): [string, ...string[]] {
+  const here = 'issue' in about ? about.issue : pullRequestSubject(about.pullRequest);
+  return [expedition?.status.issue?.id ?? here, here, ...(expedition ? subjectsOf(expedition) : [])];
 }
 
 /** Resolves to who holds it afterwards. */
 async function changeHold(
-  pass: IntakePass,
-  about: Place,
+  pass: CommandPass,
+  { about, author: login, createdAt: at }: Said,
   verb: 'hold' | 'unhold',
-  person: { login: string; trusted: boolean },
+  trusted: boolean,
 ): Promise<string | undefined> {
   const expedition = latestFor(pass, about);
-  const subject =
-    'issue' in about ? about.issue : (expedition?.status.issue?.id ?? pullRequestSubject(about.pullRequest));
-  const ledger = await pass.ledgers.update(pass.repo.metadata, (state) => applyHold(state, subject, verb, person));
+  const subjects = subjectsAt(about, expedition);
+  const ledger = await pass.ledgers.update(pass.repo.metadata, (state) => {
+    for (const subject of verb === 'hold' ? [subjects[0]] : subjects)
+      applyHold(state, subject, verb, { login, trusted, at });
+  });
   if (expedition) pass.wake(expedition);
-  return holdersOf(ledger, subject);
+  return holdersOf(ledger, ...subjects);
 }
 
 /** A trusted person's command. Resolves to the reply. */
-async function carryOut(pass: IntakePass, comment: Said, command: Command): Promise<string> {
+async function carryOut(pass: CommandPass, comment: Said, command: Command): Promise<string> {
   const { about } = comment;
   const started = pass
     .expeditions()
     .find(({ metadata, spec }) => spec.breakdown && metadata.annotations?.[annotations.command] === comment.key);
   const expedition = started ?? latestFor(pass, about);
   const repeated = expedition?.metadata.annotations?.[annotations.command] === comment.key;
-  const effect = effectOf(command, comment, expedition);
+  const effect = effectOf(command, comment, expedition, startsWork(pass.repo));
   let reply = 'reply' in effect ? effect.reply : '';
   if (repeated) {
     reply = `Done, by Expedition \`${expedition.metadata.name}\`.`;
@@ -139,7 +179,7 @@ async function carryOut(pass: IntakePass, comment: Said, command: Command): Prom
   } else if (effect.type === 'edit' && expedition) {
     await applyEdit(pass, expedition, effect.edit, comment.key);
   } else if (effect.type === 'hold' || effect.type === 'unhold') {
-    await changeHold(pass, about, effect.type, { login: comment.author, trusted: true });
+    await changeHold(pass, comment, effect.type, true);
   }
   return reply;
 }
@@ -150,7 +190,7 @@ function subjectOf(command: Command, about: Said['about']): StartRequest {
   return { breakdown: { specPath, milestone, maxIssues, trackingIssue: about.issue }, dryRun };
 }
 
-function latestFor(pass: IntakePass, about: Said['about']): Expedition | undefined {
+function latestFor(pass: CommandPass, about: Said['about']): Expedition | undefined {
   const isAbout = (expedition: Expedition) =>
     'issue' in about
       ? (claimedSubject(expedition) ?? String(expedition.spec.issue)) === about.issue
@@ -166,7 +206,7 @@ function latestFor(pass: IntakePass, about: Said['about']): Expedition | undefin
 
 /** The edit and the note that it was made are one write. */
 async function applyEdit(
-  { cluster }: IntakePass,
+  { cluster }: CommandPass,
   { metadata }: Expedition,
   edit: Edit,
   commentKey: string,

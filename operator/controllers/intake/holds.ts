@@ -1,3 +1,4 @@
+import type { Expedition } from '../../api/expedition.ts';
 import type { IntakeLedger } from '../../api/state/intake.ts';
 import type { StateFiles } from '../../lib/state/state-files.ts';
 import { hasName, sameName } from '../../lib/text/case.ts';
@@ -5,11 +6,13 @@ import { listed } from '../../lib/text/wording.ts';
 import type { Hold, HoldSource } from '../../ports/extension.ts';
 import { claimedSubject, pullRequestSubject } from './ledger.ts';
 
-type Holds = Pick<IntakeLedger, 'holds' | 'unprovenHolds'>;
+type Holds = Pick<IntakeLedger, 'holds' | 'unprovenHolds' | 'heldAt'>;
+
+export const heldSubjects = ({ holds, unprovenHolds }: Holds): string[] => Object.keys({ ...holds, ...unprovenHolds });
 
 /** Who has said /hold, as a message names them. */
-export function holdersOf({ holds, unprovenHolds }: Holds, subject: string): string | undefined {
-  const all = [holds[subject] ?? [], unprovenHolds?.[subject] ?? []].flat();
+export function holdersOf({ holds, unprovenHolds }: Holds, ...subjects: string[]): string | undefined {
+  const all = subjects.flatMap((subject) => [holds[subject] ?? [], unprovenHolds?.[subject] ?? []].flat());
   return listed([...new Set(all)]) || undefined;
 }
 
@@ -18,7 +21,7 @@ export function applyHold(
   ledger: Holds,
   subject: string,
   verb: 'hold' | 'unhold',
-  { login, trusted }: { login: string; trusted: boolean },
+  { login, trusted, at }: { login: string; trusted: boolean; at?: string },
 ): void {
   const before = ledger.unprovenHolds?.[subject] ?? [];
   let unproven = before;
@@ -31,6 +34,9 @@ export function applyHold(
 
   if (unproven.length > 0) ledger.unprovenHolds = { ...ledger.unprovenHolds, [subject]: unproven };
   else delete ledger.unprovenHolds?.[subject];
+
+  if (verb === 'hold' && at) ledger.heldAt = { ...ledger.heldAt, [subject]: at };
+  if (!holdersOf(ledger, subject)) delete ledger.heldAt?.[subject];
 }
 
 export const commentHold = (holders: string): Hold => ({
@@ -39,14 +45,15 @@ export const commentHold = (holders: string): Hold => ({
 });
 
 /** A /hold counts on the issue and on its pull request alike. */
+export function subjectsOf(expedition: Expedition): string[] {
+  const number = expedition.status.pullRequest?.number;
+  return [...new Set([claimedSubject(expedition) ?? [], number ? pullRequestSubject(number) : []].flat())];
+}
+
 export const commentHolds = (ledgers: StateFiles<IntakeLedger>): HoldSource => ({
   async hold(repo, expedition) {
-    if (!repo.spec.intake) return undefined;
-    const ledger = await ledgers.read(repo.metadata);
-    const number = expedition.status.pullRequest?.number;
-    const holders =
-      holdersOf(ledger, claimedSubject(expedition) ?? '') ??
-      (number ? holdersOf(ledger, pullRequestSubject(number)) : undefined);
+    const subjects = subjectsOf(expedition);
+    const holders = subjects.length > 0 ? holdersOf(await ledgers.read(repo.metadata), ...subjects) : undefined;
     return holders === undefined ? undefined : commentHold(holders);
   },
 });

@@ -8,6 +8,9 @@ const maxRemembered = 8000;
 
 export const pullRequestSubject = (number: number): string => `pr-${number}`;
 
+export const pullRequestIn = (subject: string): number | undefined =>
+  Number(/^pr-(\d+)$/.exec(subject)?.[1]) || undefined;
+
 /** The issue or adopted pull request that an Expedition has claimed. */
 export function claimedSubject({ spec, status }: Pick<Expedition, 'spec' | 'status'>): string | undefined {
   if (spec.dryRun || onlyReviews({ spec, status })) return undefined;

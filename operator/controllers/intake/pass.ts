@@ -14,18 +14,22 @@ import type { Connection } from '../../ports/connection.ts';
 import type { Cluster } from '../../runtime/cluster.ts';
 import { pullRequestSubject } from './ledger.ts';
 
-/** One look at one repository. */
-export interface IntakePass {
+/** One look at one repository's comments. */
+export interface CommandPass {
   cluster: Cluster;
   repo: WatchedRepo;
-  intake: IntakeSpec;
   connection: Connection;
   ledgers: StateFiles<IntakeLedger>;
-  /** Commands from before intake was first switched on are history, not requests. */
+  /** Where the ledger does not say how far comments have been read, those before this are history. */
   listeningSince: string;
   /** The repository's Expeditions as they are now. */
   expeditions(): Expedition[];
   wake(expedition: Expedition): void;
+}
+
+/** The same with its backlog. */
+export interface IntakePass extends CommandPass {
+  intake: IntakeSpec;
 }
 
 export type StartRequest =
@@ -49,7 +53,7 @@ const isForRequest = (its: Record<string, string> = {}, wanted: Record<string, s
  * Expedition for one request. It has no owner: deleting the WatchedRepo does not delete work.
  */
 export async function startExpedition(
-  pass: IntakePass,
+  pass: CommandPass,
   subject: StartRequest,
   request: string,
   notes: Record<string, string>,

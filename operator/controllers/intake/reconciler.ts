@@ -5,7 +5,7 @@ import { watchedRepos } from '../../api/resources.ts';
 import type { IntakeLedger } from '../../api/state/intake.ts';
 import type { WatchedRepo } from '../../api/watched-repo.ts';
 import type { JournalKeeper } from '../../journal/keeper.ts';
-import { findCondition, isConditionTrue } from '../../lib/kube/conditions.ts';
+import { isConditionTrue } from '../../lib/kube/conditions.ts';
 import { done, type Reconcile, wait } from '../../lib/kube/controller.ts';
 import { keyOf } from '../../lib/kube/objects.ts';
 import type { StateFiles } from '../../lib/state/state-files.ts';
@@ -15,9 +15,10 @@ import type { Cluster } from '../../runtime/cluster.ts';
 import type { Connections } from '../../runtime/connections.ts';
 import { reading } from '../../runtime/faults.ts';
 import { writeStatus } from '../../runtime/readiness.ts';
-import { stopListening } from './commands.ts';
+import { handleCommands, stopListening } from './commands.ts';
 import { remember } from './ledger.ts';
-import type { IntakePass } from './pass.ts';
+import { firstOfInterest, listens, startsWork } from './listening.ts';
+import type { CommandPass, IntakePass } from './pass.ts';
 import { type Conditions, takeIn } from './take-in.ts';
 
 export interface IntakeCollaborators {
@@ -25,6 +26,7 @@ export interface IntakeCollaborators {
   connections: Connections;
   keeper: JournalKeeper;
   ledgers: StateFiles<IntakeLedger>;
+  pollIntervalMs: number;
   wakeExpedition(key: string): void;
 }
 
@@ -36,7 +38,8 @@ interface Result extends Why {
 
 /** Reads each repository's backlog and comments at its interval, or sooner when woken. */
 export function intakeReconciler(collaborators: IntakeCollaborators): Reconcile {
-  const { cluster, ledgers } = collaborators;
+  const { cluster } = collaborators;
+  const startedAt = cluster.clock.now();
   const kind = { resource: watchedRepos, cache: cluster.caches.repos };
   const histories = new Map<string, Conditions['histories']>();
   rememberDeleted(collaborators);
@@ -45,17 +48,16 @@ export function intakeReconciler(collaborators: IntakeCollaborators): Reconcile 
     const repo = stored && cluster.repo(stored.metadata);
     if (!repo?.spec.intake) {
       histories.delete(key);
-      if (repo && findCondition(repo.status.conditions, 'IntakeReady')) await stopListening({ repo, ledgers });
       await writeStatus(cluster, kind, key, {
         conditions: [],
         without: ['IntakeReady'],
         fields: { intake: undefined },
       });
-      return done;
+      return repo ? readCommands(collaborators, repo, startedAt) : done;
     }
     const known = histories.get(key) ?? { backlog: new Map(), breakdowns: new Map() };
     histories.set(key, known);
-    const outcome = await reading(sync(collaborators, repo, known));
+    const outcome = await reading(sync(collaborators, repo, known, startedAt));
     const { holds, reason, message, status, againAt }: Result = outcome.ok
       ? outcome.value
       : {
@@ -86,27 +88,56 @@ function rememberDeleted({ cluster, ledgers }: IntakeCollaborators): void {
   });
 }
 
+const expeditionsOf = (cluster: Cluster, repo: WatchedRepo) =>
+  cluster.caches.expeditions
+    .byIndex('repo', keyOf(repo.metadata))
+    .flatMap(({ metadata }) => cluster.expedition(metadata) ?? []);
+
+async function commandPass(
+  { cluster, connections, ledgers, wakeExpedition }: IntakeCollaborators,
+  repo: WatchedRepo,
+  startedAt: number,
+): Promise<CommandPass> {
+  const { generation, creationTimestamp } = repo.metadata;
+  const now = cluster.clock.now();
+  const switchedOnAt = generation === 1 ? creationTimestamp : timestamp(now);
+  return {
+    ...{ cluster, repo, ledgers },
+    connection: await connections.get(repo),
+    listeningSince: startsWork(repo) ? switchedOnAt : firstOfInterest(expeditionsOf(cluster, repo), startedAt, now),
+    expeditions: () => expeditionsOf(cluster, repo),
+    wake: ({ metadata }) => wakeExpedition(keyOf(metadata)),
+  };
+}
+
+/** For a repository without intake. While no Expedition could take a command, the forge is asked nothing. */
+async function readCommands(collaborators: IntakeCollaborators, repo: WatchedRepo, startedAt: number) {
+  const { cluster, ledgers, pollIntervalMs } = collaborators;
+  if (repo.spec.suspend || !isConditionTrue(repo.status.conditions, 'Ready')) return done;
+  const isListening = listens(repo, expeditionsOf(cluster, repo));
+  const outcome = await reading(
+    isListening ? commandPass(collaborators, repo, startedAt).then(handleCommands) : stopListening({ repo, ledgers }),
+  );
+  const now = cluster.clock.now();
+  if (!outcome.ok) cluster.log.warn({ key: keyOf(repo.metadata), fault: outcome.fault }, 'Could not read commands');
+  const limitedUntil = outcome.ok ? now : (outcome.fault.retryAt ?? now);
+  return isListening ? wait(Math.max(pollIntervalMs, limitedUntil - now)) : done;
+}
+
 async function sync(
-  { cluster, connections, keeper, ledgers, wakeExpedition }: IntakeCollaborators,
+  collaborators: IntakeCollaborators,
   repo: WatchedRepo,
   histories: Conditions['histories'],
+  startedAt: number,
 ): Promise<Result> {
+  const { cluster, keeper } = collaborators;
   const { intake, suspend } = repo.spec;
   if (suspend) return { holds: false, reason: 'Suspended', message: 'The WatchedRepo is suspended.' };
   if (!intake || !isConditionTrue(repo.status.conditions, 'Ready')) {
     return { holds: false, reason: 'RepoNotReady', message: 'The WatchedRepo is not ready.' };
   }
   const now = cluster.clock.now();
-  const pass: IntakePass = {
-    ...{ cluster, repo, intake, ledgers },
-    connection: await connections.get(repo),
-    listeningSince: repo.metadata.generation === 1 ? repo.metadata.creationTimestamp : timestamp(now),
-    expeditions: () =>
-      cluster.caches.expeditions
-        .byIndex('repo', keyOf(repo.metadata))
-        .flatMap(({ metadata }) => cluster.expedition(metadata) ?? []),
-    wake: ({ metadata }) => wakeExpedition(keyOf(metadata)),
-  };
+  const pass: IntakePass = { ...(await commandPass(collaborators, repo, startedAt)), intake };
   const { gauge, breaker } = await keeper.journals.read(repo.metadata);
   const restsUntil = Date.parse(breaker.recovery?.at ?? '');
   const { status, capped, incomplete } = await takeIn(pass, {

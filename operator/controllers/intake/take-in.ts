@@ -19,7 +19,7 @@ import type { OpenPullRequest } from '../../ports/forge.ts';
 import type { Issue } from '../../ports/tracker.ts';
 import { commentIfAllowed } from '../../runtime/comment-if-allowed.ts';
 import { type Backlog, type Histories, surveyBacklog } from './backlog.ts';
-import { handleCommands, stopListening } from './commands.ts';
+import { handleCommands } from './commands.ts';
 import { selectsIssues } from './eligibility.ts';
 import { describeGraph, linkMentions } from './graph.ts';
 import { claimedSubject, markServed, remember } from './ledger.ts';
@@ -63,7 +63,7 @@ export async function takeIn(pass: IntakePass, { gauge, paused, histories }: Con
     connection.tracker.openIssues([breakdownLabel]),
   ]);
   // Side by side, but a failed read must not end the pass while a command is still being carried out.
-  const obeyed = intake.dryRun ? stopListening(pass) : handleCommands(pass);
+  const obeyed = handleCommands(pass);
   await Promise.allSettled([lists, obeyed]);
   const [[pullRequests, open, toSplit]] = await Promise.all([lists, obeyed]);
   // With no await between them, an Expedition that ends now is in one of the two.

@@ -9,6 +9,7 @@ import { dayOf, startOfWeek } from '../../lib/calendar.ts';
 import { findCondition } from '../../lib/kube/conditions.ts';
 import { short } from '../../lib/text/wording.ts';
 import { poolNames } from '../../pipeline/routing.ts';
+import { sameChange } from '../../pipeline/same-change.ts';
 import { spentInRun } from '../../pipeline/step-history.ts';
 import { describeSpend, thresholdReached } from '../../pools/budgets.ts';
 import { mailEscalations } from './mail.ts';
@@ -34,8 +35,11 @@ export function occurrencesIn(observed: RepoSnapshot, since: string, now: number
 }
 
 /** Changes when the Expedition moves on, and when a person asks to be told again later. */
-const progressOf = ({ metadata, status }: Expedition): string =>
-  [entryId({ metadata, status }), status.pullRequest?.headSha, status.steps?.length, status.snoozedUntil].join();
+function progressOf({ metadata, status }: Expedition): string {
+  // Neither a clean update from the base branch nor a look at new remarks moves it on.
+  const steps = status.steps?.filter(({ kind }) => kind !== 'Update' && kind !== 'SortRemarks').length;
+  return [entryId({ metadata, status }), sameChange(status).at(-1), steps, status.snoozedUntil].join();
+}
 
 const withBudget = (reason: string, events: NotifyEvent[]): NotifyEvent[] =>
   reason === 'BudgetExhausted' ? ['Budget', ...events] : events;

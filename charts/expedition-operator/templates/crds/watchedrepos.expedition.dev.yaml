@@ -192,7 +192,7 @@ spec:
                       type: boolean
                       default: false
                 intake:
-                  description: "Which issues to pick up. Absent: none, and comment commands are not read."
+                  description: "Which issues to pick up. Absent: none, and a comment can direct an Expedition but cannot start one."
                   type: object
                   properties:
                     labels:
