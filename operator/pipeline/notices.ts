@@ -19,7 +19,7 @@ const requests: Partial<Record<Reason, string>> = {
 };
 
 /** The stage has said these in a comment of its own. */
-const saidAlready = ['UnprovenObjection', 'HeldInReview', 'AskedToWait', 'PointDeclined'];
+const saidAlready: Reason[] = ['UnprovenObjection', 'HeldInReview', 'AskedToWait', 'PointDeclined'];
 
 interface Occasion {
   kind: 'request' | 'stall';

@@ -12,13 +12,25 @@ const steer = '`/expedition steer <text>`';
 /** Waits that end by themselves. Their messages change often and each edit costs write quota, so each has one text. */
 const routine: Partial<Record<Reason, string>> = {
   ChecksPending: 'CI has not finished.',
+  ChecksMissing: 'CI has not finished.',
+  ChecksRerunning: 'CI has not finished.',
+  AwaitingBot: 'A review bot has been asked, and has not answered yet.',
+  InLine: 'It is in line behind other pull requests for the same branch, and goes on by itself.',
   PoolFull: 'No agent is free yet.',
   PoolBudgetReserved: 'No agent is free yet.',
   RetryBackoff: 'A step met a passing fault, and will be tried again shortly.',
 };
 
 /** Over in moments unless they stall, so not worth an edit. */
-const fleeting: Reason[] = ['ForgeUnavailable', 'ForgeRateLimited', 'HeadNotUpdated', 'Conflicted', 'Merging'];
+const fleeting: Reason[] = [
+  'ForgeUnavailable',
+  'ForgeRateLimited',
+  'HeadNotUpdated',
+  'Conflicted',
+  'Updating',
+  'Listening',
+  'Merging',
+];
 
 /** In place of messages that are written for someone with access to the cluster. */
 const reworded: Partial<Record<Reason, string>> = {

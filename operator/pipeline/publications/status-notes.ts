@@ -19,7 +19,7 @@ export function notesFor({ internal }: ExpeditionStatus): string[] {
   }
   if (bots.length > 0)
     notes.push(
-      `The comments of ${listed(bots)} are not acted on. A platform engineer can list a bot in \`review.bots\`.`,
+      `The comments of ${listed(bots)} are not acted on. Whoever runs the operator can list a bot in \`review.bots\`.`,
     );
   return notes;
 }

@@ -50,7 +50,8 @@ function mergeCell(status: ExpeditionStatus): string {
 function statusTable(status: ExpeditionStatus): string {
   const fixes =
     status.steps?.filter(({ kind, attempt }) => stepKinds[kind].stage === 'CI' && attempt === 1).length ?? 0;
-  const rounds = `${plural(status.review?.rounds ?? 0, 'review round')}, ${plural(fixes, 'CI fix', 'CI fixes')}`;
+  const { rounds: agentRounds = 0, peopleRounds = 0, botRounds = 0 } = status.review ?? {};
+  const rounds = `${plural(agentRounds + peopleRounds + botRounds, 'review round')}, ${plural(fixes, 'CI fix', 'CI fixes')}`;
   const cells = [...gates.map((gate) => gateCell(status, gate)), mergeCell(status)];
   const row = [short(status.pullRequest?.headSha ?? ''), ...cells, rounds, dollars(status.usage?.costUSD ?? 0)];
   const head = ['Commit', ...gates.map(({ title }) => title), 'Merge', 'Rounds', 'Cost'];
