@@ -1,4 +1,6 @@
+import { brotliDecompressSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { configMaps } from '../../../operator/lib/kube/resources.ts';
 import { eventually } from '../eventually.ts';
 import { conditionOf } from './harness/expedition-handle.ts';
 import { useScene } from './harness/use-scene.ts';
@@ -59,6 +61,29 @@ describe.concurrent('CI', () => {
     expect(fix.prompt).toContain('Logging in with [redacted]\nFAIL cart.test.js: expected 3');
     expect([fix.claim, fix.brief.task.conversation]).toEqual([implement.claim, implement.brief.task.conversation]);
     expect(await github.file({ repo, path: 'cart.js' })).toBe('mended\n');
+  });
+
+  test('a check refuses the title: the fix gets the whole log for as long as it runs, and retitles', async () => {
+    const title = 'feat(cart): add a total';
+    const log = `${'Starting\n'.repeat(39)}Error: the title has no scope\n${'Cleaning up\n'.repeat(5000)}`;
+    const watchedRepo = { ...noReviewer, ci: { reruns: 0, settleTime: '0s' } };
+    const script = (step) => (step.kind === 'FixCI' ? step.hold() : undefined);
+    const { repo, expedition, branch, check } = await awaitingChecks('retitled', { watchedRepo, script });
+    await github.setCheck({ repo, ref: branch, state: 'failure', log });
+    await eventually(() => expect(kinds(expedition)).toEqual(['Implement', 'FixCI']));
+    const [, fix] = expedition.steps;
+    const stored = () => scene.client.get(configMaps, { namespace: scene.namespace, name: fix.name });
+    expect(fix.prompt).toContain('Error: the title has no scope');
+    const packed = Buffer.from((await stored()).binaryData[`${fix.brief.task.logs[0]}.br`], 'base64');
+    expect(brotliDecompressSync(packed).toString()).toContain(log);
+
+    const pullRequest = { title, formerTitle: fix.brief.task.pullRequestTitle };
+    fix.release({ report: { outcome: 'Unchanged', pullRequest } });
+    await eventually(async () => expect(await github.pullRequests({ repo })).toMatchObject([{ title }]));
+    expect((await stored()).binaryData).toBeUndefined();
+    await check('success');
+    await expedition.reaches('Merged');
+    expect(JSON.stringify(await github.commits({ repo, ref: 'main' }))).toContain(`${title} (#1)`);
   });
 
   test('no fix is paid for while the base is red, and a mended base is merged in', async () => {

@@ -13,6 +13,7 @@ test.each([
   ['Der Test fehlt', 'request', false],
   ['The label needs-security-review was put on the pull request', 'nothing', true],
   ['The label size/M was put on the pull request', 'nothing', false],
+  [['Hold on, this is wrong', 'Thanks!'].map((text) => quoted('comment', text)).join('\n\n'), 'nothing', false],
   ['Thanks [[sort: unsure wait]]', 'unsure', true],
   ['This is wrong [[sort: nothing]]', 'nothing', false],
 ])('%s', (text, asks, wait) => {

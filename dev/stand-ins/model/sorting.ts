@@ -15,11 +15,15 @@ export function sortByKeywords(prompt: string): Sorting {
     .split(/^### Point /m)
     .slice(1)
     .map((section) => {
-      const quotes = [...section.matchAll(/^<([a-z-]+-\w+)>\n(.*?)\n<\/\1>$/gms)];
-      const text = quotes.at(-1)?.[2] ?? section.replace(/^.*\n?/, '');
+      const point = lastQuote('point', section) ?? section.replace(/^.*\n?/, '');
+      // Earlier comments of its thread are only context.
+      const text = lastQuote('comment', point) ?? point;
       return { pointId: /^\S*/.exec(section)?.[0] ?? '', ...(forced(text) ?? byKeywords(text)) };
     });
 }
+
+const lastQuote = (kind: string, text: string) =>
+  [...text.matchAll(new RegExp(String.raw`^<(${kind}-\w+)>\n(.*?)\n</\1>$`, 'gms'))].at(-1)?.[2];
 
 /** `[[sort: question]]`, `[[sort: wait]]`, `[[sort: request wait]]`. */
 function forced(text: string): Verdict | undefined {

@@ -95,6 +95,11 @@ describe('what does not fit', () => {
     expect(prompt).toMatch(/### job 49\nIts log was not fetched.*\n\nAnd 10 more checks\.$/);
   });
 
+  test('keeps both ends of a log that has too many lines, and says so', async () => {
+    const { prompt } = await brief({ test: [`error: first\n${'.\n'.repeat(400_000)}error: last`] });
+    expect(prompt).toMatch(/error: first.*error: last.*its middle is missing/s);
+  });
+
   test('never makes the ConfigMap too large', async () => {
     const { failed } = await brief({ big: random(100), small: ['error'] });
     expect(Object.keys(logData(failed, { brief: 'x'.repeat(1023 * 1024) }))).toEqual(['2-small.log.br']);

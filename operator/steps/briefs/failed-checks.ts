@@ -11,6 +11,7 @@ import type { Work } from './work.ts';
 
 interface Log {
   lines: number;
+  lacksMiddle: boolean;
   /** Absent if the log is so short that `text` is all of it. */
   errorsLeftOut?: number;
   text: string;
@@ -23,6 +24,8 @@ export interface FailedCheck {
 }
 
 const maxLogs = 10;
+const maxLines = 400_000;
+const middleLeftOut = '[The middle of this log is left out: it has too many lines.]';
 const maxNamed = 50;
 /** For all logs together: in the prompt, and compressed in the step's ConfigMap. */
 const excerptBytes = 48 * 1024;
@@ -46,7 +49,7 @@ export async function readFailedChecks({ connection: { forge }, repo }: Work, sh
   for (const [index, check] of fetched.entries()) {
     const text = plainLog(await readLog(forge, check));
     const room = { excerpt: excerptRoom, file: fileRoom - leastFileBytes * (fetched.length - index - 1) };
-    const log = text ? await prepare(text, fileName(check, index), room) : undefined;
+    const log = text ? prepare(text, fileName(check, index), room) : undefined;
     fileRoom -= log?.file?.data.length ?? 0;
     results.push({ name: check.name, log: log ?? 'unavailable' });
   }
@@ -56,12 +59,25 @@ export async function readFailedChecks({ connection: { forge }, repo }: Work, sh
 const fileName = ({ name }: Check, index: number) =>
   `${[index + 1, ...(name.toLowerCase().match(/[a-z\d]+/g) ?? [])].join('-').slice(0, 60)}.log`;
 
-async function prepare(text: string, name: string, room: { excerpt: number; file: number }): Promise<Log> {
-  const lines = text.split('\n');
+/** Each line costs memory, however short it is. */
+function linesOf(text: string): string[] {
+  const start = text.split('\n', maxLines + 1);
+  if (start.length <= maxLines) return start;
+  const end = text.slice(-maxLines / 2).split('\n');
+  return [...start.slice(0, maxLines / 2), middleLeftOut, ...end];
+}
+
+function prepare(text: string, name: string, room: { excerpt: number; file: number }): Log {
+  const lines = linesOf(text);
   const errors = findErrors(lines);
-  const packed = await packLog(lines, errors, room.file);
+  const packed = packLog(lines, errors, room.file);
   const quote = Buffer.byteLength(text) <= room.excerpt ? { text } : excerptOf(lines, errors, room.excerpt);
-  return { lines: lines.length, ...quote, file: packed && { ...packed, name } };
+  return {
+    lines: lines.length,
+    lacksMiddle: lines.includes(middleLeftOut),
+    ...quote,
+    file: packed && { ...packed, name },
+  };
 }
 
 /** A log that has expired or may not be read is no reason to leave CI red. */
@@ -77,11 +93,12 @@ async function readLog(forge: Forge, check: Check): Promise<string> {
 function logEntry(log: FailedCheck['log']): string {
   if (log === 'unavailable') return 'Its log is not available.';
   if (log === 'notFetched') return `Its log was not fetched: only the first ${maxLogs} are.`;
-  const { text, lines, errorsLeftOut, file } = log;
+  const { text, lines, lacksMiddle, errorsLeftOut, file } = log;
   const notes = [
     errorsLeftOut === undefined ? 'That is all of its log.' : `That is a part of its ${plural(lines, 'line')}.`,
     errorsLeftOut && `It lacks ${plural(errorsLeftOut, 'more line')} that may tell of an error.`,
     file ? `The log is in the file ${file.name}.` : 'The log is too large to be given as a file.',
+    lacksMiddle && 'It had too many lines, so its middle is missing there too.',
     file?.cutLines && `To make it fit, ${plural(file.cutLines, 'line')} there had to be emptied or shortened.`,
   ];
   return `${quoted('log', text)}\n${notes.filter(Boolean).join(' ')}`;

@@ -27,7 +27,7 @@ const maxLine = 500;
 const maxAlike = 2;
 
 const indexesOf = (lines: string[], test: (line: string) => boolean) =>
-  lines.flatMap((line, index) => (test(line.slice(0, maxLine)) ? index : []));
+  [...lines.keys()].filter((index) => test(lines[index]?.slice(0, maxLine) ?? ''));
 
 /** First, last, second, last but one: the first error is usually the cause, and a test runner sums up at its end. */
 const fromBothEnds = (all: number[]) => all.flatMap((_, at) => all.at(at % 2 ? -(at + 1) / 2 : at / 2) ?? []);
