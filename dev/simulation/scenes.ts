@@ -1,3 +1,4 @@
+import { sameChange } from '../../operator/pipeline/same-change.ts';
 import { type Setup, World } from './world.ts';
 
 export const auto = { merge: { policy: 'Auto' } } as const;
@@ -39,4 +40,13 @@ export async function reviewed(setup?: Setup): Promise<World> {
   const world = await inReview(setup);
   await world.finish();
   return world;
+}
+
+/** The head moves on to a commit that has been proven a clean merge of the base branch, and CI passes on it. */
+export async function updateCleanly(world: World): Promise<void> {
+  const { status } = world;
+  const { to } = world.forge.push();
+  status.internal = { ...status.internal, landing: { ...status.internal?.landing, same: [to, ...sameChange(status)] } };
+  status.pullRequest &&= { ...status.pullRequest, headSha: to };
+  await passCI(world);
 }

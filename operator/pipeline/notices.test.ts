@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { failed } from '../../dev/simulation/results.ts';
-import { auto, implementing, inReview, opened, passCI, reviewed } from '../../dev/simulation/scenes.ts';
+import { auto, implementing, inReview, opened, passCI, reviewed, updateCleanly } from '../../dev/simulation/scenes.ts';
 import type { World } from '../../dev/simulation/world.ts';
 import { maxNotices } from './notices.ts';
 
@@ -62,6 +62,12 @@ test.each([
   await world.annotate('retry', '1');
   await world.after('1d');
   expect(notices(world)).toEqual([expect.stringContaining(text)]);
+});
+
+test('a clean update from the base branch is no new change', async () => {
+  const world = await reviewed({ repo: { merge: { policy: 'Approval' } } });
+  await updateCleanly(world);
+  expect([world.state, notices(world).length]).toEqual(['Waiting/AwaitingApproval', 1]);
 });
 
 test('the ordinary way to a merge has none', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { anExpedition, aRepo, epoch } from '../../../dev/simulation/fixtures.ts';
 import { failed } from '../../../dev/simulation/results.ts';
-import { auto, inReview, passCI, reviewed } from '../../../dev/simulation/scenes.ts';
+import { auto, inReview, passCI, reviewed, updateCleanly } from '../../../dev/simulation/scenes.ts';
 import { World } from '../../../dev/simulation/world.ts';
 import { timestamp } from '../../api/duration.ts';
 import { annotations } from '../../api/group.ts';
@@ -70,6 +70,19 @@ describe('events', () => {
     expect(repoChannel.told()).toEqual([]);
     await repoChannel.world.finish();
     expect(repoChannel.told()).toEqual(['Merged+Finished: demo/shop-42 is merged']);
+  });
+
+  test('a request to merge is not repeated after a hold or a clean update from the base branch', async () => {
+    const world = await reviewed({ repo: { merge: { policy: 'Manual' } } });
+    const repoChannel = new RepoChannel(world);
+    expect(repoChannel.told()).toEqual([expect.stringContaining('waits for a person to merge')]);
+    for (const holder of ['ann', undefined]) {
+      world.heldBy = holder;
+      await world.reconcile();
+      expect(repoChannel.told()).toEqual([]);
+    }
+    await updateCleanly(world);
+    expect([world.state, repoChannel.told()]).toEqual(['Waiting/AwaitingMerge', []]);
   });
 
   test('a failure is an escalation, and so is that of its retry', async () => {
