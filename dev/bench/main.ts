@@ -6,6 +6,7 @@ import { type Burst, measureBurst } from './bursts.ts';
 import type { Measurement } from './figure.ts';
 import { burst, growth } from './figures/burst.ts';
 import { dispatch } from './figures/dispatch.ts';
+import { landing } from './figures/landing.ts';
 import { idleMemory, memory } from './figures/memory.ts';
 import { merge } from './figures/merge.ts';
 import { pluginStart } from './figures/plugin.ts';
@@ -27,6 +28,7 @@ const figures = new Map<string, (bench: Bench) => Promise<Measurement | undefine
     'idle-memory': idleMemory,
     memory,
     writes,
+    landing,
     waiting,
     'plugin-start': pluginStart,
     start,

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { createSandbox } from './harness.ts';
 
-test.concurrent('the base is merged in by git alone while that is clean, and by the agent when it conflicts', async () => {
+test.concurrent('the base is merged in by the agent when it conflicts, and by the forge once it is approved', async () => {
   const { apply, until, finished, kubectl, github, model, repo } = await createSandbox({
     repository: { files: { 'list.txt': 'first\n' }, rules: [{ upToDate: true, requiredChecks: [{ name: 'test' }] }] },
     watchedRepo: { review: { agent: false }, merge: { policy: 'Approval', method: 'Merge' } },
@@ -17,25 +17,23 @@ test.concurrent('the base is merged in by git alone while that is clean, and by 
   await apply('listing', { prompt: '[[run: echo ours >> list.txt]]' });
   const { branch } = (await awaitsApprovalAfter(1)).status;
 
-  await github.push({ repo, as: 'acme', branch: 'main', files: { 'other.txt': 'unrelated\n' } });
-  const [, byGit] = (await awaitsApprovalAfter(2)).status.steps;
-  expect(byGit).toMatchObject({ kind: 'Update', state: 'Succeeded', usage: { costUSD: 0, turns: 0 } });
-  expect(await github.file({ repo, ref: branch, path: 'other.txt' })).toBe('unrelated\n');
-
   const byPerson = await github.push({ repo, as: 'acme', branch, files: { 'note.txt': 'by a person\n' } });
   await github.push({ repo, as: 'acme', branch: 'main', files: { 'list.txt': 'first\ntheirs\n' } });
-  const [, , byAgent] = (await awaitsApprovalAfter(3)).status.steps;
+  const [, byAgent] = (await awaitsApprovalAfter(2)).status.steps;
   expect(byAgent).toMatchObject({ kind: 'Update', state: 'Succeeded' });
   expect((await model.requests()).at(-1)).toMatchObject({
     skill: 'resolve-conflicts',
     prompt: expect.stringContaining('- list.txt'),
   });
 
+  const unrelated = await github.push({ repo, as: 'acme', branch: 'main', files: { 'other.txt': 'unrelated\n' } });
   await kubectl(['annotate', 'expeditions', 'listing', `expedition.dev/approve=${byAgent.pushedSha}`]);
-  expect((await finished('listing')).status.phase).toBe('Succeeded');
+  const { phase, steps, pullRequest } = (await finished('listing')).status;
+  expect([phase, steps.length]).toEqual(['Succeeded', 2]);
+  expect(pullRequest.headSha).not.toBe(byAgent.pushedSha);
   expect(await github.file({ repo, path: 'list.txt' })).toBe('first\nours\ntheirs\n');
   const history = JSON.stringify(await github.commits({ repo }));
-  for (const sha of [byGit.pushedSha, byPerson, byAgent.pushedSha]) expect(history).toContain(sha);
+  for (const sha of [unrelated, byPerson, byAgent.pushedSha]) expect(history).toContain(sha);
 });
 
 test.concurrent("a finding of commands.review is fixed in the implementer's conversation and answered", async () => {

@@ -56,7 +56,8 @@ const whatComes: Record<Ticket['need'], string> = {
 /** Joins the line, and gives the wait unless it is this pull request's turn. */
 export function awaitTurn(situation: StageSituation, need: Ticket['need']): Wait | undefined {
   const { status, observed, repo, now } = situation;
-  const { ticket: earlier, files } = landingOf(status);
+  const { ticket: earlier } = landingOf(status);
+  const files = filesOf(situation);
   const kept = earlier?.turn && now >= Date.parse(earlier.turn.until) ? undefined : earlier;
   const turn = kept?.turn?.idle ? undefined : kept?.turn;
   const behind = need === 'update' || earlier?.behind;
@@ -64,7 +65,7 @@ export function awaitTurn(situation: StageSituation, need: Ticket['need']): Wait
   const { number = 0, url = '' } = status.pullRequest ?? {};
   const ahead = aheadOf({ ...ticket, turn, number, url, files, isWaiting: true }, observed.line ?? [], now);
   if (ahead.length > 0) {
-    changeLanding(status, { ticket });
+    changeLanding(status, { ticket, ...(!behind && { files }) });
     // Its files are read once it waits, and may show that it need not.
     const until = earlier || files || behind ? undefined : now + 1000;
     return wait('InLine', `${whatComes[need]} ${describePlace(ahead, status.baseBranch)}`, { until });
@@ -113,11 +114,11 @@ export const lineReads: Reads = {
   },
 };
 
-export function noteFiles({ status, observed }: Situation): void {
-  const { ticket, files } = landingOf(status);
+function filesOf({ status, observed }: Situation): string[] | undefined {
+  const { files } = landingOf(status);
   const changed = answerOf(observed.forge.changedPaths);
-  const isConflicted = answerOf(observed.forge.pullRequest)?.mergeability === 'conflicted';
-  if (files || !changed || !(isConflicted || (ticket && !ticket.turn && !ticket.behind))) return;
-  const isListed = changed.complete && changed.paths.length <= maxFiles;
-  changeLanding(status, { files: isListed ? changed.paths.map((path) => digest(path, 6)) : [] });
+  if (files || !changed) return files;
+  return changed.complete && changed.paths.length <= maxFiles ? changed.paths.map((path) => digest(path, 6)) : [];
 }
+
+export const noteFiles = (situation: Situation): void => changeLanding(situation.status, { files: filesOf(situation) });

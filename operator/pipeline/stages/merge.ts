@@ -1,6 +1,6 @@
 import { inertLine } from '../../lib/text/inert.ts';
 import { referenceTo, short } from '../../lib/text/wording.ts';
-import { awaitTurn, keepWaiting } from '../landing/turns.ts';
+import { awaitTurn, keepWaiting, lineReads } from '../landing/turns.ts';
 import { isUpdatedInVain, maxUnmerged, noteUnmerged } from '../landing/unmerged.ts';
 import { mergeKey, noteIfLeft } from '../merge-queue.ts';
 import { mergeCandidate, type Reads } from '../reads.ts';
@@ -14,7 +14,7 @@ import { clearThreads } from './threads.ts';
 /** How long a forge may take to work out whether it can merge, or to show that it has. */
 const patience = 60_000;
 
-export const mergeReads: Reads = { feedback: mergeCandidate };
+export const mergeReads: Reads = { ...lineReads, feedback: mergeCandidate };
 
 export function merge(situation: GateSituation): StageResult {
   const { status, repo, pullRequest, now } = situation;

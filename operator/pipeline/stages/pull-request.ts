@@ -47,7 +47,7 @@ export function pullRequest(situation: StageSituation): StageResult {
   if (duplicate) return duplicate;
   const unproven = followHead(situation, reading.value);
   if (unproven) return unproven;
-  noteFiles(situation);
+  if (reading.value.mergeability === 'conflicted') noteFiles(situation);
   if (state === 'closed') return end('Cancelled', 'PullRequestClosed', `${name} was closed without a merge.`);
   if (state === 'open' && draft) {
     return wait('PullRequestDraft', `${name} is a draft. Mark it ready for review to go on.`);
