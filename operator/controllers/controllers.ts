@@ -76,6 +76,6 @@ export function createControllers(cluster: Cluster, http: Http, chatHttp: Http, 
   wakeForMail(cluster, queues);
   return {
     all: [...Object.values(queues), notifierOnDemand({ ...shared, http: chatHttp, image: settings.image })],
-    wake: (repoKey: string, hint: Hint) => wakeForHint(cluster, queues, repoKey, hint),
+    wake: (repoKey: string, hint: Hint) => wakeForHint(shared, queues, repoKey, hint),
   };
 }

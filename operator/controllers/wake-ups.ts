@@ -6,6 +6,7 @@ import { activeStep } from '../pipeline/step-history.ts';
 import { isJournaled } from '../pipeline/wrap-up.ts';
 import type { Hint } from '../ports/webhook.ts';
 import type { Cluster } from '../runtime/cluster.ts';
+import type { Connections } from '../runtime/connections.ts';
 import { conditionChanged, edited, statusDelayMs, type WithConditions, wakeAll } from '../runtime/predicates.ts';
 import type { ExpeditionReconciler } from './expedition/reconciler.ts';
 
@@ -89,7 +90,13 @@ export function wakeOnChanges({ caches }: Cluster, queues: Queues, reconciler: E
   });
 }
 
-export function wakeForHint({ caches }: Cluster, queues: Queues, repoKey: string, hint: Hint): void {
+export function wakeForHint(
+  { cluster: { caches }, connections }: { cluster: Cluster; connections: Connections },
+  queues: Queues,
+  repoKey: string,
+  hint: Hint,
+): void {
+  if (hint.threads) for (const number of hint.pullRequests) connections.peek(repoKey)?.forge.forgetThreads?.(number);
   if (hint.backlog) queues.intake.enqueue(repoKey);
   const concerned = caches.expeditions.byIndex('repo', repoKey).filter(({ status }) => {
     if (!status || status.finishedAt) return false;

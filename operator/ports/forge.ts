@@ -57,9 +57,12 @@ export interface Forge {
   /** All that has been said on the pull request, by anyone. */
   feedback(number: number): Promise<Feedback>;
   /** A review that only comments. A comment whose line the forge does not take is appended to the review's text. */
-  submitReview?(number: number, review: ReviewDraft): Promise<void>;
+  submitReview(number: number, review: ReviewDraft): Promise<void>;
   /** Does nothing to a thread that is resolved. Absent where the API cannot. */
   resolveThread?(number: number, threadId: string): Promise<void>;
+  /** A webhook has said that a thread was resolved or reopened. Absent where `feedback` always reads that anew. */
+  forgetThreads?(number: number): void;
+  /** Also asks again someone who has requested changes. Their verdict stands until they give another. */
   requestReviews(number: number, reviewers: string[]): Promise<void>;
   /** The pull request's conversation or, given a `threadId`, one thread on its diff. */
   discussion(number: number, threadId?: string): Discussion;

@@ -14,6 +14,8 @@ export interface Hint {
   backlog: boolean;
   issueIds: string[];
   pullRequests: number[];
+  /** A thread of those pull requests was resolved or reopened. */
+  threads?: boolean;
   /** Commits whose checks changed, and branches that moved. */
   shas: string[];
   branches: string[];

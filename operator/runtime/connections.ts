@@ -67,6 +67,11 @@ export class Connections {
     return opening;
   }
 
+  /** The connection that is open already, if any. */
+  peek(key: string): Connection | undefined {
+    return this.#entries.get(key)?.connection;
+  }
+
   forget(key: string): void {
     this.#entries.delete(key);
   }

@@ -11,6 +11,7 @@ import { gitObjects } from './git-objects.ts';
 import { People } from './people.ts';
 import { pullRequestMethods } from './pull-requests.ts';
 import { repositoryMethods } from './repository.ts';
+import { submitReview } from './submit-review.ts';
 import { thread } from './threads.ts';
 import { forgejoTracker } from './tracker.ts';
 import { updateBranch } from './update-branch.ts';
@@ -47,9 +48,10 @@ export function connectForgejo(connection: ForgejoConnection): { forge: Forge; t
     ...comparisonMethods(api),
     objects: gitObjects(api),
     updateBranch: (number, expectedHead) => updateBranch(api, forge.compare, number, expectedHead),
-    ...pullRequestMethods(api, conflictAfterMs),
+    ...pullRequestMethods(api, people, conflictAfterMs),
     ...checkMethods(api),
-    feedback: (number) => feedback(api, people, number),
+    feedback: feedback(api, people),
+    submitReview: (number, draft) => submitReview(api, people, number, draft),
     commentsSince: (since) => commentsSince(api, people, 'pulls', since),
     discussion: (number, threadId) =>
       threadId === undefined ? conversation(api, people, number) : thread(api, people, number, threadId),

@@ -21,6 +21,9 @@ export const loginOf = z
 export const authorOf = (text: { user: string; original_author?: string }) =>
   text.original_author ? GHOST : text.user;
 
+/** The reserved name under which workflows comment. Neither server marks any other account as a bot. */
+export const isActionsAccount = (login: string) => hasName(['gitea-actions', 'forgejo-actions'], login);
+
 const accountReply = z.object({ login: z.string(), full_name: z.string().default('') });
 const permissionReply = z.object({ permission: z.string() });
 
@@ -58,6 +61,7 @@ export class People {
   async standing(login: string): Promise<Standing> {
     if (sameName(login, GHOST) || !/^\w[\w.-]*$/.test(login)) return 'stranger';
     if (hasName(this.#trustedUsers, login)) return 'writer';
+    if (isActionsAccount(login)) return 'stranger';
     return this.#standings.get(login.toLowerCase(), () => this.#lookUp(login));
   }
 

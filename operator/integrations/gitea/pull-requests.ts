@@ -5,6 +5,8 @@ import { clip } from '../../lib/text/clip.ts';
 import type { Forge, OpenPullRequest, PullRequestSummary } from '../../ports/forge.ts';
 import { type ForgejoApi, listOf } from './api.ts';
 import { Merging } from './merging.ts';
+import type { People } from './people.ts';
+import { keepProofs } from './proofs.ts';
 import { branchOf, isFromFork, type ListedPull, listedPullReply, pullReply } from './pull-reply.ts';
 import { awaitedReviewers, reviewsOf } from './reviews.ts';
 import { versionAt } from './version-at.ts';
@@ -31,7 +33,7 @@ const plainTitle = (title: string) => clip(title.replace(DRAFT_PREFIX, ''), MAX_
 
 const fileReply = z.object({ filename: z.string(), previous_filename: z.string().optional() });
 
-export function pullRequestMethods(api: ForgejoApi, conflictAfterMs: number): PullRequestMethods {
+export function pullRequestMethods(api: ForgejoApi, people: People, conflictAfterMs: number): PullRequestMethods {
   const pulls = `${api.repo}/pulls`;
   const merging = new Merging(api, conflictAfterMs);
   const reviewers = new Memo<string[]>(REVIEWERS_MAX_AGE);
@@ -114,7 +116,9 @@ export function pullRequestMethods(api: ForgejoApi, conflictAfterMs: number): Pu
       // Naming the author would fail the request for everyone else as well.
       const { user: author } = await api.get(`${pulls}/${number}`, pullReply);
       const reviewers = logins.filter((login) => !sameName(login, author));
-      if (reviewers.length > 0) await api.send('POST', `${pulls}/${number}/requested_reviewers`, { reviewers });
+      if (reviewers.length === 0) return;
+      await keepProofs(api, people, number, reviewers);
+      await api.send('POST', `${pulls}/${number}/requested_reviewers`, { reviewers });
     },
   };
 }

@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import { sameName } from '../../lib/text/case.ts';
 import { type ForgejoApi, listOf, time } from './api.ts';
 import { byId, commentReply } from './comments.ts';
 import { loginOf } from './people.ts';
@@ -7,6 +6,7 @@ import { loginOf } from './people.ts';
 const reviewReply = z.object({
   id: z.number(),
   user: loginOf,
+  html_url: z.string().optional(),
   team: z.unknown().optional(),
   state: z.string(),
   body: z.string(),
@@ -23,6 +23,9 @@ export const diffCommentReply = commentReply.extend({
   /** The line after the change, or 0 and then `original_position` is the line before it. */
   position: z.number(),
   original_position: z.number(),
+  /** Forgejo's, for a comment on several lines: those after `position`. */
+  extra_lines_count: z.number().default(0),
+  diff_hunk: z.string().optional(),
   resolver: z.object({}).nullish(),
 });
 
@@ -37,17 +40,16 @@ export interface Thread {
   comments: DiffComment[];
 }
 
+export const allReviewsOf = (api: ForgejoApi, number: number): Promise<Review[]> =>
+  api.all(`${api.repo}/pulls/${number}/reviews`, reviewReply);
+
 /** Oldest first, without the account's own unsent review. A request for a review is listed as one, too. */
 export async function reviewsOf(api: ForgejoApi, number: number): Promise<Review[]> {
-  const reviews = await api.all(`${api.repo}/pulls/${number}/reviews`, reviewReply);
+  const reviews = await allReviewsOf(api, number);
   return reviews.filter(({ state, team }) => state !== 'PENDING' && !team).toSorted(byId);
 }
 
 export const isVerdict = ({ state }: Review) => state === 'APPROVED' || state === 'REQUEST_CHANGES';
-
-/** A request for a review can be official too, but on some versions because of who asked. */
-export const hasOfficialVerdict = (reviews: Review[], login: string) =>
-  reviews.some((review) => sameName(review.user, login) && review.official && isVerdict(review));
 
 const latestOfEach = (reviews: Review[]) => [...new Map(reviews.map((review) => [review.user, review])).values()];
 

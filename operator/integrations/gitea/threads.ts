@@ -10,17 +10,10 @@ import { diffCommentReply, type Thread, threadsOf } from './reviews.ts';
 const heading = ({ id, first }: Thread) => `In reply to ${first.html_url} <!-- thread ${id} -->\n\n`;
 const HEADING = /^In reply to \S* <!-- thread (\d+-\d+) -->\n\n/;
 
-/** Our replies to threads that stand in the conversation, without their headings. */
-export async function detachedReplies(
-  api: ForgejoApi,
-  people: People,
-  number: number,
-): Promise<(Comment & { threadId: string })[]> {
-  if ((await api.server()).product !== 'Gitea') return [];
-  return (await conversation(api, people, number).comments()).flatMap((comment) => {
-    const threadId = comment.own && HEADING.exec(comment.body)?.[1];
-    return threadId ? [{ ...comment, threadId, body: comment.body.replace(HEADING, '') }] : [];
-  });
+/** A comment in the conversation that is our reply to a thread, without its heading. */
+export function asDetachedReply(comment: Comment): (Comment & { threadId: string }) | undefined {
+  const threadId = comment.own && HEADING.exec(comment.body)?.[1];
+  return threadId ? { ...comment, threadId, body: comment.body.replace(HEADING, '') } : undefined;
 }
 
 export function thread(api: ForgejoApi, people: People, number: number, threadId: string): Discussion {
@@ -35,13 +28,13 @@ export function thread(api: ForgejoApi, people: People, number: number, threadId
     return found;
   }
 
+  async function detachedReplies() {
+    return (await isDetached()) ? (await outside.comments()).flatMap((it) => asDetachedReply(it) ?? []) : [];
+  }
+
   return {
     async comments() {
-      const [{ comments }, replies, own] = await Promise.all([
-        find(),
-        detachedReplies(api, people, number),
-        people.ownLogin(),
-      ]);
+      const [{ comments }, replies, own] = await Promise.all([find(), detachedReplies(), people.ownLogin()]);
       const ours = replies.filter((reply) => reply.threadId === threadId);
       return [...comments.map((comment) => toComment(comment, own)), ...ours].toSorted(byId);
     },

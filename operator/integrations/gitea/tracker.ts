@@ -12,7 +12,7 @@ import { issueWrites } from './issue-writes.ts';
 import { type IssueReply, Issues, toSummary } from './issues.ts';
 import { allLabels, ensureLabel, labelFilter, labelReply } from './labels.ts';
 import { authorOf, loginOf, type People } from './people.ts';
-import { hasOfficialVerdict, reviewsOf } from './reviews.ts';
+import { officialVerdict, reviewsAndComments } from './proofs.ts';
 import { versionAt } from './version-at.ts';
 
 const CLAIM = { name: claimLabel, color: 'fbca04', description: 'An Expedition is working on this' };
@@ -53,11 +53,9 @@ export function forgejoTracker(api: ForgejoApi, people: People): Tracker {
     async standing(login, place) {
       const standing = await people.standing(login);
       if (standing !== 'unproven') return standing;
-      const isProven =
-        'issue' in place
-          ? await hasMarked(login, place.issue)
-          : hasOfficialVerdict((await api.unlessMissing(reviewsOf(api, place.pullRequest))) ?? [], login);
-      return isProven ? 'writer' : standing;
+      if ('issue' in place) return (await hasMarked(login, place.issue)) ? 'writer' : standing;
+      const said = await api.unlessMissing(reviewsAndComments(api, people, place.pullRequest));
+      return said && officialVerdict(...said, login) ? 'writer' : standing;
     },
 
     async issue(id) {

@@ -23,6 +23,8 @@ export interface GitHubConnection {
   credential: { token: string } | AppCredential;
   /** Narrows the tracker to a GitHub Project: "7" for one of the repository's owner, or "OWNER/7". */
   project?: string;
+  /** People who may start and direct work without write access. */
+  trustedUsers?: string[];
   /** Teams whose members may start and direct work without write access. */
   trustedTeams?: string[];
   http: Http;
@@ -30,10 +32,10 @@ export interface GitHubConnection {
 
 /** Sends nothing until a method is called. Keep the result: it holds App tokens and recent look-ups. */
 export function connectGitHub(connection: GitHubConnection): { forge: Forge; tracker: Tracker } {
-  const { credential, gitUrl, project, trustedTeams = [], ...target } = connection;
+  const { credential, gitUrl, project, trustedUsers = [], trustedTeams = [], ...target } = connection;
   const identity = 'token' in credential ? tokenIdentity(target, credential.token) : appIdentity(target, credential);
   const { api } = identity;
-  const people = peopleOf(identity, trustedTeams);
+  const people = peopleOf(identity, trustedUsers, trustedTeams);
   const forge: Forge = {
     ...repositoryMethods(identity, target.http, gitUrl),
     objects: gitObjects(api),

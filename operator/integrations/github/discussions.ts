@@ -16,11 +16,15 @@ const diffCommentReply = commentReply.extend({
   path: z.string(),
   line: z.number().nullish(),
   original_line: z.number().nullish(),
+  start_line: z.number().nullish(),
+  original_start_line: z.number().nullish(),
+  subject_type: z.string().optional(),
+  diff_hunk: z.string().optional(),
   in_reply_to_id: z.number().nullish(),
   pull_request_review_id: z.number().nullable(),
 });
 
-type CommentReply = z.infer<typeof commentReply>;
+export type CommentReply = z.infer<typeof commentReply>;
 export type DiffComment = z.infer<typeof diffCommentReply>;
 
 /** A thread goes by the id of its first comment, which is what a reply is addressed to. */
@@ -30,11 +34,15 @@ export function diffComments(api: GitHubApi, pull_number: number): Promise<DiffC
   return api.list(api.rest.pulls.listReviewComments, { pull_number }, diffCommentReply.array());
 }
 
+export function conversationComments(api: GitHubApi, issue_number: number): Promise<CommentReply[]> {
+  return api.list(api.rest.issues.listComments, { issue_number }, commentReply.array());
+}
+
 /** The comments under an issue or a pull request. */
 export function conversation(api: GitHubApi, people: People, issue_number: number): Discussion {
   const { issues } = api.rest;
   return discussion(api, people, {
-    list: () => api.list(issues.listComments, { issue_number }, commentReply.array()),
+    list: () => conversationComments(api, issue_number),
     add: (body) => api.call(issues.createComment, { issue_number, body }, commentReply),
     edit: (comment_id, body) => api.send(issues.updateComment, { comment_id, body }),
     remove: (comment_id) => api.send(issues.deleteComment, { comment_id }),

@@ -1,142 +1,132 @@
 import { createHash } from 'node:crypto';
-import * as z from 'zod';
-import { Memo } from '../../lib/http/memo.ts';
-import { ServiceError } from '../../lib/http/service-error.ts';
-import type { Feedback, Remark } from '../../ports/feedback.ts';
+import type { Remark, Thread, Verdict } from '../../ports/feedback.ts';
 import type { Forge } from '../../ports/forge.ts';
+import { standings } from '../common/standings.ts';
 import type { GitHubApi } from './api.ts';
-import { type DiffComment, diffComments, threadIdOf } from './discussions.ts';
-import { loginOf, type People } from './people.ts';
+import { type CommentReply, conversationComments, type DiffComment, diffComments, threadIdOf } from './discussions.ts';
+import { isApp, type People } from './people.ts';
+import { isUnsent, type Review, reviewsOf, submitReview } from './reviews.ts';
+import { Resolutions, type ThreadStates } from './threads.ts';
 
-/** Resolving a thread shows nowhere in REST, so without another change it takes up to this long to be noticed. */
-const RESOLUTION_MAX_AGE = 15 * 60_000;
-const MAX_THREAD_PAGES = 50;
+type FeedbackMethods = Pick<Forge, 'feedback' | 'submitReview' | 'resolveThread' | 'forgetThreads'>;
+type Said = Omit<Remark, 'own' | 'standing'>;
 
-const THREADS = `query Threads($owner: String!, $name: String!, $number: Int!, $after: String) {
-  repository(owner: $owner, name: $name) {
-    pullRequest(number: $number) {
-      reviewThreads(first: 100, after: $after) {
-        pageInfo { hasNextPage endCursor }
-        nodes { isResolved comments(first: 1) { nodes { fullDatabaseId } } }
-      }
-    }
-  }
-}`;
+const KINDS: Record<string, Remark['review']> = {
+  APPROVED: 'approved',
+  CHANGES_REQUESTED: 'changesRequested',
+  COMMENTED: 'commented',
+};
 
-const threadsPage = z.object({
-  pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() }),
-  nodes: z
-    .object({
-      isResolved: z.boolean(),
-      comments: z.object({ nodes: z.object({ fullDatabaseId: z.string() }).array() }),
-    })
-    .array(),
-});
-const threadsReply = z
-  .object({ repository: z.object({ pullRequest: z.object({ reviewThreads: threadsPage }) }) })
-  .transform((data) => data.repository.pullRequest.reviewThreads);
-const reviewReply = z.object({
-  id: z.number(),
-  user: loginOf,
-  state: z.string(),
-  body: z.string(),
-  commit_id: z.string().nullable(),
-  submitted_at: z.string().nullish(),
-});
-
-type Review = z.infer<typeof reviewReply>;
-type DatedRemark = Omit<Remark, 'own' | 'standing'> & { file?: string; line?: number };
-
-export function feedbackMethods(api: GitHubApi, people: People): Pick<Forge, 'feedback'> {
-  const resolutions = new Memo<Set<string>>(RESOLUTION_MAX_AGE);
+export function feedbackMethods(api: GitHubApi, people: People): FeedbackMethods {
+  const resolutions = new Resolutions(api);
+  const standingsIn = standings(people.standing);
 
   return {
+    submitReview: (number, draft) => submitReview(api, number, draft),
+    resolveThread: (number, threadId) => resolutions.resolve(number, threadId),
+    forgetThreads: (number) => resolutions.forget(number),
+
     async feedback(number) {
-      const [allReviews, allComments, isOwn] = await Promise.all([
-        api.list(api.rest.pulls.listReviews, { pull_number: number }, reviewReply.array()),
+      const [allReviews, allComments, conversation, isOwn] = await Promise.all([
+        reviewsOf(api, number),
         diffComments(api, number),
+        conversationComments(api, number),
         people.ownTest(),
       ]);
-      const writers = new Set<string>();
-      for (const login of new Set([...allReviews, ...allComments].map(({ user }) => user))) {
-        // An App is no collaborator, although it can write.
-        if (isOwn(login) || (await people.canWrite(login))) writers.add(login);
-      }
-      // With a personal token, the person's own unsent review is listed too.
-      const unsent = new Set(allReviews.filter(({ state }) => state === 'PENDING').map(({ id }) => id));
+      const byId = new Map(allReviews.map((review) => [review.id, review]));
+      const reviewOf = (comment: DiffComment) => byId.get(comment.pull_request_review_id ?? 0);
       const reviews = allReviews
-        .filter(({ id, user }) => writers.has(user) && !unsent.has(id))
+        .filter((review) => !isUnsent(review))
         .toSorted((a, b) => (a.submitted_at ?? '').localeCompare(b.submitted_at ?? ''));
-      const comments = allComments.filter((it) => writers.has(it.user) && !unsent.has(it.pull_request_review_id ?? 0));
+      const comments = allComments.filter((it) => reviewOf(it)?.state !== 'PENDING').toSorted((a, b) => a.id - b.id);
 
       const version = createHash('sha256')
         .update(JSON.stringify([allReviews, allComments]))
         .digest('hex');
-      const resolved =
-        comments.length === 0
-          ? new Set<string>()
-          : await resolutions.get(String(number), () => resolvedComments(api, number), version);
-      const resolvedThreads = new Set(allComments.filter(({ id }) => resolved.has(String(id))).map(threadIdOf));
-      const remarks = [
+      const states: ThreadStates = comments.length > 0 ? await resolutions.of(number, version) : new Map();
+      const everything = [...reviews, ...comments, ...conversation].map(({ id, user }) => ({ id, author: user }));
+      const standingOf = await standingsIn(number, everything);
+
+      const verdicts: Verdict[] = [];
+      for (const verdict of standingVerdicts(reviews)) {
+        const { author } = verdict;
+        if (standingOf(author) !== 'writer') continue;
+        // Being trusted is enough to object, but an approval takes write access. An App is no collaborator.
+        const counts = verdict.verdict !== 'approved' || isOwn(author) || (await people.canWrite(author));
+        if (counts) verdicts.push(verdict);
+      }
+      const said = [
+        ...conversation.map(fromConversation),
         ...reviews.filter((review) => saysSomething(review, comments)).map(fromReview),
-        ...comments.filter((comment) => !resolvedThreads.has(threadIdOf(comment))).map(fromComment),
+        ...comments.map((comment) => fromThread(comment, reviewOf(comment))),
       ];
       return {
-        verdicts: standingVerdicts(reviews),
-        remarks: remarks
+        verdicts,
+        remarks: said
           .toSorted((a, b) => a.at.localeCompare(b.at))
-          .map((remark) => ({ ...remark, standing: 'writer', own: isOwn(remark.author) })),
-        threads: [],
+          .map((remark) => ({
+            ...remark,
+            standing: standingOf(remark.author),
+            own: isOwn(remark.author),
+            ...(isApp(remark.author) && { isBot: true }),
+          })),
+        threads: [...Map.groupBy(comments, threadIdOf)].flatMap(([id, all]) =>
+          all[0] ? { id, resolved: all.some((it) => states.get(String(it.id))?.isResolved), ...placeOf(all[0]) } : [],
+        ),
       };
     },
   };
 }
 
-/** The id of the first comment of each resolved thread. */
-async function resolvedComments(api: GitHubApi, number: number): Promise<Set<string>> {
-  const ids = new Set<string>();
-  let after: string | null = null;
-  for (let page = 0; page < MAX_THREAD_PAGES; page++) {
-    const variables: Record<string, unknown> = { owner: api.owner, name: api.name, number, after };
-    const { nodes, pageInfo } = await api.graphql(THREADS, variables, threadsReply);
-    for (const { isResolved, comments } of nodes) {
-      if (isResolved && comments.nodes[0]) ids.add(comments.nodes[0].fullDatabaseId);
-    }
-    if (!pageInfo.hasNextPage) return ids;
-    after = pageInfo.endCursor;
-  }
-  throw new ServiceError('Unavailable', `Pull request #${number} has too many review threads to read`);
-}
-
-function standingVerdicts(reviews: Review[]): Feedback['verdicts'] {
-  const verdicts = new Map<string, Feedback['verdicts'][number]>();
-  for (const { user: author, state, commit_id } of reviews) {
-    const sha = commit_id ?? '';
-    if (state === 'APPROVED') verdicts.set(author, { author, verdict: 'approved', sha });
-    if (state === 'CHANGES_REQUESTED') verdicts.set(author, { author, verdict: 'changesRequested', sha });
+function standingVerdicts(reviews: Review[]): Verdict[] {
+  const verdicts = new Map<string, Verdict>();
+  for (const { user: author, state, commit_id, submitted_at } of reviews) {
+    const given = { author, sha: commit_id ?? '', at: submitted_at ?? undefined };
+    if (state === 'APPROVED') verdicts.set(author, { ...given, verdict: 'approved' });
+    if (state === 'CHANGES_REQUESTED') verdicts.set(author, { ...given, verdict: 'changesRequested' });
     if (state === 'DISMISSED') verdicts.delete(author);
   }
   return [...verdicts.values()];
 }
 
 function saysSomething({ id, state, body }: Review, comments: DiffComment[]): boolean {
-  const hasText = body.trim() !== '';
-  if (state === 'COMMENTED') return hasText;
-  return state === 'CHANGES_REQUESTED' && (hasText || !comments.some((it) => it.pull_request_review_id === id));
+  if (body.trim() !== '') return state !== 'DISMISSED';
+  return state === 'CHANGES_REQUESTED' && !comments.some((it) => it.pull_request_review_id === id);
 }
 
-function fromReview(review: Review): DatedRemark {
-  return { id: `review-${review.id}`, author: review.user, body: review.body, at: review.submitted_at ?? '' };
+function fromReview({ id, user, body, state, submitted_at, html_url }: Review): Said {
+  return { id: `review-${id}`, author: user, body, at: submitted_at ?? '', url: html_url, review: KINDS[state] };
 }
 
-function fromComment(comment: DiffComment): DatedRemark {
+/** These are numbered apart from the comments on the diff. */
+function fromConversation({ id, user, body, created_at, html_url }: CommentReply): Said {
+  return { id: `conversation-${id}`, author: user, body, at: created_at, url: html_url };
+}
+
+function fromThread(comment: DiffComment, review: Review | undefined): Said {
+  const sent = review?.submitted_at ?? '';
   return {
     id: `comment-${comment.id}`,
     author: comment.user,
     body: comment.body,
-    file: comment.path,
-    line: comment.line ?? comment.original_line ?? undefined,
+    // It may have been drafted long before its review was sent.
+    at: Math.max(sent, comment.created_at),
+    url: comment.html_url,
+    review: KINDS[review?.state ?? ''],
     threadId: threadIdOf(comment),
-    at: comment.created_at,
+  };
+}
+
+/** An outdated comment has only the lines that it was written on. */
+function placeOf(comment: DiffComment): Omit<Thread, 'id' | 'resolved'> {
+  if (comment.subject_type === 'file') return { file: comment.path };
+  const [startLine, line] = comment.line
+    ? [comment.start_line, comment.line]
+    : [comment.original_start_line, comment.original_line];
+  return {
+    file: comment.path,
+    startLine: startLine ?? undefined,
+    line: line ?? undefined,
+    hunk: comment.diff_hunk || undefined,
   };
 }

@@ -7,7 +7,7 @@ export const github: ForgeIntegration = {
   hosts: ['github.com'],
   webhook: githubWebhook,
   credential: tokenOrApp,
-  async connect({ repositoryUrl, apiUrl, credential, project, trustedTeams }, http) {
+  async connect({ repositoryUrl, apiUrl, credential, project, trustedUsers, trustedTeams }, http) {
     const { origin, pathname } = new URL(repositoryUrl);
     const [owner = '', name = '', ...rest] = pathname.slice(1).split('/');
     if (rest.length > 0)
@@ -24,6 +24,7 @@ export const github: ForgeIntegration = {
       name,
       credential,
       project,
+      trustedUsers,
       trustedTeams,
       http,
     });

@@ -71,8 +71,7 @@ export function githubTracker(api: GitHubApi, people: People, project?: string):
       return people.ownLogin();
     },
 
-    trusts: async (login) =>
-      sameName(login, await people.ownLogin()) || (await people.canWrite(login)) || people.teams.includes(login),
+    trusts: async (login) => (await people.standing(login)) === 'writer',
 
     async issue(id) {
       const found = await findIssue(api, id);

@@ -43,7 +43,7 @@ const EVENTS = new Map<unknown, z.ZodType<Partial<Hint>>>([
   ],
   ['pull_request_review', aboutReview],
   ['pull_request_review_comment', aboutReview],
-  ['pull_request_review_thread', aboutReview],
+  ['pull_request_review_thread', aboutReview.transform((hint) => ({ ...hint, threads: true }))],
   ['check_run', z.object({ check_run: checked }).transform((it) => aboutChecks(it.check_run))],
   ['check_suite', z.object({ check_suite: checked }).transform((it) => aboutChecks(it.check_suite))],
   ['status', z.object({ sha: z.string() }).transform(({ sha }) => ({ shas: [sha] }))],

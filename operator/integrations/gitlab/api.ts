@@ -10,6 +10,8 @@ export interface GitLabConnection {
   /** Needed when the server lives under a sub-path: `https://example.com/gitlab/api/v4`. */
   apiUrl?: string;
   token: string;
+  /** People who may start and direct work without write access. */
+  trustedUsers?: string[];
   /** Full paths of groups whose members may start and direct work without write access. */
   trustedTeams?: string[];
   http: Http;

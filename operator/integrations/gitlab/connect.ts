@@ -10,6 +10,7 @@ import { commentsSince, discussion } from './notes.ts';
 import { outlook } from './outlook.ts';
 import { people as peopleOf } from './people.ts';
 import { repositoryMethods } from './repository.ts';
+import { resolveThread, submitReview } from './reviews.ts';
 import { gitlabTracker } from './tracker.ts';
 
 export type { GitLabConnection } from './api.ts';
@@ -17,14 +18,16 @@ export type { GitLabConnection } from './api.ts';
 /** Sends nothing until a method is called. Keep the result: it holds the project's id and recent look-ups. */
 export function connectGitLab(connection: GitLabConnection): { forge: Forge; tracker: Tracker } {
   const api = gitlabApi(connection);
-  const people = peopleOf(api, connection.trustedTeams ?? []);
+  const people = peopleOf(api, connection.trustedUsers ?? [], connection.trustedTeams ?? []);
   const forge: Forge = {
     ...repositoryMethods(api, people, connection),
     objects: gitObjects(api),
     ...mergeRequestMethods(api, people),
     ...checkMethods(api),
     outlook: (baseBranch) => outlook(api, people, baseBranch),
-    feedback: (iid) => feedback(api, people, iid),
+    feedback: feedback(api, people),
+    submitReview: (iid, draft) => submitReview(api, people, iid, draft),
+    resolveThread: (iid, threadId) => resolveThread(api, iid, threadId),
     merge: (iid, request, beforeQueueing) => merge(api, iid, request, beforeQueueing),
     leaveMergeQueue: (iid) => leaveTrain(api, iid),
     discussion: (iid, threadId) => discussion(api, people, { kind: 'merge_requests', iid }, threadId),

@@ -1,68 +1,92 @@
 import * as z from 'zod';
 import { path } from '../../lib/http/rest-client.ts';
-import type { Feedback, Remark } from '../../ports/feedback.ts';
+import type { Feedback, Remark, Thread, Verdict } from '../../ports/feedback.ts';
+import type { Forge } from '../../ports/forge.ts';
+import { standings } from '../common/standings.ts';
 import type { GitLabApi } from './api.ts';
-import { mentionsIn, type Note, threadReply } from './notes.ts';
+import { isResolved, mentionsIn, type Note, type NoteThread, threadReply, urlOf } from './notes.ts';
 import { loginOf, type People } from './people.ts';
+import { OBJECTED, type Reviewer, reviewersOf, versionReply } from './reviews.ts';
 
 const APPROVED = 'approved this merge request';
-const OBJECTED = 'requested changes';
-const COMMENTED = 'left review comments';
+const KINDS = new Map<string, Remark['review']>([
+  [APPROVED, 'approved'],
+  [OBJECTED, 'changesRequested'],
+  ['left review comments', 'commented'],
+]);
+/** Replaces so many lines above and below the comment's own. */
+const SUGGESTION = /^`{3,}suggestion:-(\d+)\+(\d+)/m;
 const REMOVED = /^(?:requested review from .* and )?removed review request for (.*)/;
 /** A review's text is an ordinary note, written this shortly before the system note that records the review. */
 const SUBMISSION_MS = 10_000;
 
-const reviewerReply = z.object({ user: loginOf, state: z.string() });
 const approvalsReply = z.object({
   approved_by: z.object({ user: loginOf, approved_at: z.string().nullish() }).array(),
 });
-const versionReply = z.object({ id: z.number(), head_commit_sha: z.string().nullable(), created_at: z.string() });
 
 interface Reviews {
   approvals: z.infer<typeof approvalsReply>['approved_by'];
-  reviewers: z.infer<typeof reviewerReply>[];
+  reviewers: Reviewer[];
   versions: z.infer<typeof versionReply>[];
   /** Oldest first. */
   notes: (Note & { threadId?: string })[];
 }
 
-export async function reviewersOf(api: GitLabApi, iid: number) {
-  return (await api.project()).get(path`/merge_requests/${iid}/reviewers`, reviewerReply.array());
+export function feedback(api: GitLabApi, people: People): Forge['feedback'] {
+  const standingsIn = standings(people.standing);
+
+  return async (iid) => {
+    const project = await api.project();
+    const at = path`/merge_requests/${iid}`;
+    const [{ approved_by: approvals }, reviewers, threads, versions, own] = await Promise.all([
+      project.get(`${at}/approvals`, approvalsReply),
+      reviewersOf(api, iid),
+      project.list(`${at}/discussions`, threadReply.array()),
+      project.list(`${at}/versions`, versionReply.array()),
+      people.own(),
+    ]);
+    const notes = threads
+      .flatMap(({ id, individual_note, notes }) =>
+        notes.map((it) => ({ ...it, threadId: individual_note || it.system ? undefined : id })),
+      )
+      .toSorted((a, b) => a.id - b.id);
+    const given = verdicts({ approvals, reviewers, versions, notes });
+    const said = remarks(notes, (note) => urlOf(api, { kind: 'merge_requests', iid }, note));
+    const standingOf = await standingsIn(iid, [...given.map(({ author, sha }) => ({ author, id: sha })), ...said]);
+
+    const found: Feedback = { verdicts: [], remarks: [], threads: [] };
+    for (const verdict of given) {
+      // Being trusted is enough to object, but an approval takes write access.
+      const isHeard = verdict.verdict === 'changesRequested' && standingOf(verdict.author) === 'writer';
+      if (isHeard || (await people.canWrite(verdict.author))) found.verdicts.push(verdict);
+    }
+    for (const remark of said) {
+      const { author } = remark;
+      const bot = (await people.isBot(author)) && { isBot: true };
+      found.remarks.push({ ...remark, standing: standingOf(author), own: author === own.username, ...bot });
+    }
+    const named = new Set(said.map(({ threadId }) => threadId));
+    return { ...found, threads: threads.filter(({ id }) => named.has(id)).map(toThread) };
+  };
 }
 
-export async function feedback(api: GitLabApi, people: People, iid: number): Promise<Feedback> {
-  const project = await api.project();
-  const at = path`/merge_requests/${iid}`;
-  const [{ approved_by: approvals }, reviewers, threads, versions, own] = await Promise.all([
-    project.get(`${at}/approvals`, approvalsReply),
-    reviewersOf(api, iid),
-    project.list(`${at}/discussions`, threadReply.array()),
-    project.list(`${at}/versions`, versionReply.array()),
-    people.own(),
-  ]);
-  const notes = threads
-    .flatMap(({ id, individual_note, notes }) =>
-      notes.map((it) => ({ ...it, threadId: individual_note ? undefined : id })),
-    )
-    .toSorted((a, b) => a.id - b.id);
-  const reviews = { approvals, reviewers, versions, notes };
-  const authors = [...verdicts(reviews), ...remarks(notes)].map(({ author }) => author);
-  const writers = new Set<string>();
-  for (const login of new Set(authors)) if (await people.canWrite(login)) writers.add(login);
-  return {
-    verdicts: verdicts(reviews).filter(({ author }) => writers.has(author)),
-    remarks: remarks(notes)
-      .filter(({ author }) => writers.has(author))
-      .map((remark) => ({ ...remark, standing: 'writer', own: remark.author === own.username })),
-    threads: [],
-  };
+function toThread(thread: NoteThread): Thread {
+  const { position, body = '' } = thread.notes[0] ?? {};
+  const state = { id: thread.id, resolved: isResolved(thread), file: position?.new_path ?? undefined };
+  const line = position?.new_line ?? position?.old_line;
+  if (!line) return state;
+  const [, above, below] = SUGGESTION.exec(body) ?? [];
+  const start = position?.line_range?.start;
+  const first = above ? Math.max(line - Number(above), 1) : (start?.new_line ?? start?.old_line ?? line);
+  const last = line + Number(below ?? 0);
+  return { ...state, startLine: first < last ? first : undefined, line: last };
 }
 
 /**
  * An approval names no commit and can outlive a push, so it counts for the head that the merge request had when it
  * was given. One whose time cannot be found counts for no commit.
  */
-function verdicts({ approvals, reviewers, versions, notes }: Reviews): Feedback['verdicts'] {
+function verdicts({ approvals, reviewers, versions, notes }: Reviews): Verdict[] {
   const headAt = (time: string | undefined) =>
     versions
       .toSorted((a, b) => a.id - b.id)
@@ -70,20 +94,19 @@ function verdicts({ approvals, reviewers, versions, notes }: Reviews): Feedback[
   const lastNote = (author: string, body: string) =>
     notes.findLast((note) => note.system && note.author === author && note.body === body);
 
+  const given = (author: string, verdict: Verdict['verdict'], at?: string) => ({
+    author,
+    verdict,
+    sha: headAt(at),
+    at,
+  });
+
   const objectors = objectorsOf(reviewers, notes);
   return [
     ...approvals
       .filter(({ user }) => !objectors.includes(user))
-      .map(({ user, approved_at }) => ({
-        author: user,
-        verdict: 'approved' as const,
-        sha: headAt(approved_at ?? lastNote(user, APPROVED)?.created_at),
-      })),
-    ...objectors.map((author) => ({
-      author,
-      verdict: 'changesRequested' as const,
-      sha: headAt(lastNote(author, OBJECTED)?.created_at),
-    })),
+      .map(({ user, approved_at }) => given(user, 'approved', approved_at ?? lastNote(user, APPROVED)?.created_at)),
+    ...objectors.map((author) => given(author, 'changesRequested', lastNote(author, OBJECTED)?.created_at)),
   ];
 }
 
@@ -103,27 +126,26 @@ function objectorsOf(reviewers: Reviews['reviewers'], notes: Note[]): string[] {
   return [...objectors];
 }
 
-/** Internal notes are left out, since what the agent reads can end up in public. */
-function remarks(allNotes: Reviews['notes']): Omit<Remark, 'own' | 'standing'>[] {
-  const notes = allNotes.filter((note) => !note.internal);
-  /** The note that its author wrote next or last, if that was in the same submission. */
-  const beside = (note: Note, offset: 1 | -1) => {
-    const theirs = notes.filter((it) => it.author === note.author && (!it.system || recordsReview(it)));
-    const other = theirs[theirs.indexOf(note) + offset];
-    const apart = Math.abs(Date.parse(other?.created_at ?? '') - Date.parse(note.created_at));
-    return apart <= SUBMISSION_MS ? other : undefined;
-  };
+function remarks(notes: Reviews['notes'], urlOf: (note: Note) => string): Omit<Remark, 'own' | 'standing'>[] {
+  const byAuthor = Map.groupBy(
+    notes.filter((note) => !note.internal && (!note.system || KINDS.has(note.body))),
+    ({ author }) => author,
+  );
+  /** What its author wrote in the same submission. */
+  const around = (note: Note) =>
+    (byAuthor.get(note.author) ?? []).filter(
+      (it) => Math.abs(Date.parse(it.created_at) - Date.parse(note.created_at)) <= SUBMISSION_MS,
+    );
   return notes.flatMap((note) => {
-    const { author, body, threadId, position } = note;
-    const remark = { id: `note-${note.id}`, author, body, at: note.created_at };
-    if (note.system) return body === OBJECTED && beside(note, -1)?.system !== false ? [{ ...remark, body: '' }] : [];
-    if (threadId === undefined) {
-      const next = beside(note, 1);
-      return next?.system && next.body !== APPROVED ? [remark] : [];
+    const { id, author, body, threadId } = note;
+    const remark = { id: `note-${id}`, author, body, at: note.created_at, url: urlOf(note), threadId };
+    if (note.system) {
+      const isWordless = body === OBJECTED && around(note).findLast((it) => it.id < id)?.system !== false;
+      return isWordless ? { ...remark, body: '', review: KINDS.get(body) } : [];
     }
-    const line = position?.new_line ?? position?.old_line ?? undefined;
-    return note.resolved ? [] : [{ ...remark, threadId, file: position?.new_path ?? undefined, line }];
+    if (note.internal) return { ...remark, isConfidential: true };
+    // A review's comments come first, then its text, and then the record.
+    const next = around(note).find((it) => it.id > id && (it.system || threadId === undefined));
+    return { ...remark, review: next?.system ? KINDS.get(next.body) : undefined };
   });
 }
-
-const recordsReview = (note: Note) => [APPROVED, OBJECTED, COMMENTED].includes(note.body);

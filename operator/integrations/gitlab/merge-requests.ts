@@ -4,9 +4,9 @@ import { path } from '../../lib/http/rest-client.ts';
 import { ServiceError } from '../../lib/http/service-error.ts';
 import type { Forge, PullRequest } from '../../ports/forge.ts';
 import type { GitLabApi } from './api.ts';
-import { reviewersOf } from './feedback.ts';
 import { isOnTrain } from './merging.ts';
 import { loginOf, type People, userReply } from './people.ts';
+import { askAgain, isAwaited, reviewersOf } from './reviews.ts';
 import { plainTitle, withoutQuickActions } from './text.ts';
 
 type MergeRequestMethods = Pick<
@@ -24,7 +24,6 @@ type MergeRequestMethods = Pick<
 
 const STATES = { opened: 'open', locked: 'open', closed: 'closed', merged: 'merged' } as const;
 const UNDECIDED = ['unchecked', 'checking', 'preparing', 'approvals_syncing'];
-const AWAITED = ['unreviewed', 'review_started'];
 
 const listedReply = z.object({
   iid: z.number(),
@@ -73,7 +72,6 @@ export function mergeRequestMethods(api: GitLabApi, people: People): MergeReques
   }
 
   async function describe(found: Listed) {
-    // Reviewers stay listed after they have reviewed.
     const reviewers = found.reviewers.length > 0 ? await reviewersOf(api, found.iid) : [];
     return {
       ...summary(found),
@@ -85,7 +83,7 @@ export function mergeRequestMethods(api: GitLabApi, people: People): MergeReques
       branch: found.source_branch,
       baseBranch: found.target_branch,
       headSha: found.sha ?? '',
-      requestedReviewers: reviewers.filter(({ state }) => AWAITED.includes(state)).map(({ user }) => user),
+      requestedReviewers: reviewers.filter(isAwaited).map(({ user }) => user),
     };
   }
 
@@ -143,6 +141,7 @@ export function mergeRequestMethods(api: GitLabApi, people: People): MergeReques
       // The list replaces the old one and the Free tier keeps only its first entry, so nobody is displaced.
       const wanted = new Set([...reviewers.map(({ id }) => id), ...ids.filter((id) => id !== undefined)]);
       if (wanted.size > reviewers.length) await update(iid, { reviewer_ids: [...wanted] });
+      if (reviewers.some(({ id }) => ids.includes(id))) await askAgain(api, iid, others);
       if (unknown.length > 0) throw new ServiceError('Refused', `GitLab has no user ${unknown.join(', ')}`);
     },
   };

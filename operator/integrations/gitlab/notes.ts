@@ -14,6 +14,7 @@ export interface Noteable {
 /** A note moves its item's `updated_at` only if that is over a minute old. */
 export const TOUCH_LAG = 2 * 60_000;
 
+const lineReply = z.object({ new_line: z.number().nullish(), old_line: z.number().nullish() });
 export const noteReply = z.object({
   id: z.number(),
   type: z.string().nullish(),
@@ -23,8 +24,8 @@ export const noteReply = z.object({
   system: z.boolean(),
   internal: z.boolean().optional(),
   resolved: z.boolean().nullish(),
-  position: z
-    .object({ new_path: z.string().nullish(), new_line: z.number().nullish(), old_line: z.number().nullish() })
+  position: lineReply
+    .extend({ new_path: z.string().nullish(), line_range: z.object({ start: lineReply.nullish() }).nullish() })
     .nullish(),
   created_at: z.string(),
   updated_at: z.string(),
@@ -32,6 +33,9 @@ export const noteReply = z.object({
 export const threadReply = z.object({ id: z.string(), individual_note: z.boolean(), notes: noteReply.array() });
 
 export type Note = z.infer<typeof noteReply>;
+export type NoteThread = z.infer<typeof threadReply>;
+
+export const isResolved = ({ notes }: NoteThread) => notes.every((note) => note.system || note.resolved);
 
 /** The logins that a system note names. */
 export const mentionsIn = (text: string) => [...text.matchAll(/@([\w.-]+)/g)].map(([, login = '']) => login);
@@ -88,10 +92,13 @@ export async function commentsSince(api: GitLabApi, people: People, kind: Noteab
   return found.toSorted((a, b) => Number(a.comment.id) - Number(b.comment.id));
 }
 
-function toComment({ webUrl }: GitLabApi, item: Noteable, note: Note, ownLogin: string): Comment {
+export const urlOf = ({ webUrl }: GitLabApi, item: Noteable, note: Note) =>
+  `${webUrl}/-${pathOf(item)}#note_${note.id}`;
+
+function toComment(api: GitLabApi, item: Noteable, note: Note, ownLogin: string): Comment {
   return {
     id: String(note.id),
-    url: `${webUrl}/-${pathOf(item)}#note_${note.id}`,
+    url: urlOf(api, item, note),
     author: note.author,
     own: note.author === ownLogin,
     body: note.body,
