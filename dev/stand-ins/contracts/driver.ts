@@ -23,6 +23,12 @@ export interface Differences {
   hidesUpToDateRule?: boolean;
   /** For a moment after a push, a merge is answered with "try again later". */
   checksInBackground?: boolean;
+  /** A comment on the diff is about one line. */
+  commentsOnOneLine?: boolean;
+  /** A thread comes without the part of the diff that it was written on. */
+  lacksHunks?: boolean;
+  /** The API cannot resolve a thread, and no rule asks for that. */
+  cannotResolve?: boolean;
   /** Each line of a job's log begins with its time. */
   stampsLogLines?: boolean;
 }
@@ -67,15 +73,34 @@ export interface ForgeDriver extends Outages {
   /** Replaces the branch with one commit on trunk. */
   forcePush(branch: string, files: Record<string, string>): Promise<string>;
   file(path: string): Promise<string | undefined>;
-  protectTrunk(rules: { requiredChecks?: string[]; requiredApprovals?: number; upToDate?: boolean }): Promise<void>;
+  protectTrunk(rules: {
+    requiredChecks?: string[];
+    requiredApprovals?: number;
+    upToDate?: boolean;
+    resolvedThreads?: boolean;
+  }): Promise<void>;
   setCheck(sha: string, name: string, state: 'running' | 'passed' | 'failed', log?: string): Promise<void>;
   openFromFork(branch: string): Promise<number>;
+  /** The same account, with `login` among the trusted users. */
+  trusting(login: string): Promise<Forge>;
+  /** A pull request into trunk. */
+  openAs(as: Person, branch: string): Promise<number>;
+  /** As `writer`, also of someone who has reviewed before. */
+  askForReview(number: number, reviewer: Person): Promise<unknown>;
+  labelPullRequest(as: Person, number: number, name: string): Promise<unknown>;
+  /** An unsent comment on line 1 of a.txt. Resolves to a test for whether it is still there, and unsent. */
+  draftAsRobot(number: number, body: string): Promise<() => Promise<boolean>>;
   makeDraft(number: number): Promise<void>;
   comment(as: Person, number: number, body: string): Promise<unknown>;
-  /** `onLine` adds a comment on line 1 of a.txt. */
+  /** `onLine` adds a comment, on line 1 of a.txt unless `at` says where. */
   review(
     as: Person,
     number: number,
-    review: { verdict: 'approve' | 'requestChanges' | 'comment'; body?: string; onLine?: string },
+    review: {
+      verdict: 'approve' | 'requestChanges' | 'comment';
+      body?: string;
+      onLine?: string;
+      at?: { file: string; startLine?: number; line: number };
+    },
   ): Promise<{ dismiss(): Promise<void>; resolveThread(): Promise<void> }>;
 }

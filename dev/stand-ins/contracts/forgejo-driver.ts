@@ -4,7 +4,7 @@ import { createHttp } from '../../../operator/lib/http/http.ts';
 import { type ForgejoOptions, type ForgejoStandIn, startForgejo } from '../forgejo/server.ts';
 import type { ForgeDriver, Outages, TrackerDriver } from './driver.ts';
 
-export type ForgejoFixture = Awaited<ReturnType<typeof freshRepository>>;
+export type ForgejoFixture = Awaited<ReturnType<typeof freshRepository>> & Pick<ForgejoOptions, 'flavour'>;
 
 const REVIEW_STATES = { approve: 'APPROVED', requestChanges: 'CHANGES_REQUESTED', comment: 'COMMENTED' } as const;
 const CHECK_STATES = { running: 'in_progress', passed: 'success', failed: 'failure' } as const;
@@ -21,7 +21,10 @@ export function useForgejo(options: ForgejoOptions): (robot?: 'admin' | 'write')
     expect(await forgejo.control.violations()).toEqual([]);
   });
   afterAll(() => forgejo.close());
-  return (robot = 'admin') => freshRepository(forgejo, `acme/shop-${++repositories}`, robot);
+  return async (robot = 'admin') => ({
+    ...(await freshRepository(forgejo, `acme/shop-${++repositories}`, robot)),
+    flavour: options.flavour,
+  });
 }
 
 async function freshRepository({ url, control }: ForgejoStandIn, repo: string, robot: 'admin' | 'write') {
@@ -75,7 +78,7 @@ export function forgejoForgeDriver(fixture: ForgejoFixture): ForgeDriver {
   return {
     ...outages(fixture),
     forge,
-    differences: { stampsLogLines: true },
+    differences: { stampsLogLines: true, cannotResolve: true, commentsOnOneLine: fixture.flavour !== 'forgejo-16' },
     readOnlyForge: async () => (await readOnly()).forge,
     push: (branch, files, message) => control.push({ repo, as: 'writer', branch, files, message }),
     forcePush: (branch, files) => control.push({ repo, as: 'writer', branch, files, from: 'trunk', force: true }),
@@ -91,10 +94,25 @@ export function forgejoForgeDriver(fixture: ForgejoFixture): ForgeDriver {
       await control.push({ repo: await fork, as: 'reader', branch, files: { 'a.txt': 'a' } });
       return control.openPullRequest({ repo, as: 'reader', branch: `reader:${branch}` });
     },
+    trusting: async (login) => fixture.connect({ trustedUsers: [login] }).forge,
+    openAs: (as, branch) => control.openPullRequest({ repo, as, branch }),
+    askForReview: (number, reviewer) => control.requestReview({ repo, as: 'writer', number, reviewers: [reviewer] }),
+    labelPullRequest: (as, number, name) => control.label({ repo, as, number, add: [name] }),
+    async draftAsRobot(number, body) {
+      await control.review({ repo, as: 'robot', number, state: 'PENDING', comments: [{ path: 'a.txt', body }] });
+      return async () => {
+        const reply = await fetch(`${fixture.url}/api/v1/repos/${repo}/pulls/${number}/reviews`, {
+          headers: { authorization: `token ${fixture.token}` },
+        });
+        return (await reply.text()).includes('PENDING');
+      };
+    },
     makeDraft: (number) => control.updateIssue({ repo, number, draft: true }),
     comment: (as, number, body) => control.comment({ repo, as, number, body }),
-    async review(as, number, { verdict, body, onLine }) {
-      const comments = onLine ? [{ path: 'a.txt', body: onLine }] : [];
+    async review(as, number, { verdict, body, onLine, at }) {
+      const comments = onLine
+        ? [{ path: at?.file ?? 'a.txt', startLine: at?.startLine, line: at?.line, body: onLine }]
+        : [];
       const { id, threadIds } = await control.review({
         repo,
         as,

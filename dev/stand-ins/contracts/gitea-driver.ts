@@ -59,6 +59,8 @@ async function freshRepository(
     connectForgejo({ repositoryUrl, token: tokens.robot, http, conflictAfterMs: 600_000, ...overrides });
   const differences: Differences = {
     unproven: robot === 'admin' ? ['writer'] : ['writer', 'maintainer'],
+    commentsOnOneLine: true,
+    cannotResolve: true,
     hidesUpToDateRule: robot !== 'admin',
     ...{ labelsNeedWrite: true, refusesEmptyObjections: true, checksInBackground: true, stampsLogLines: true },
   };

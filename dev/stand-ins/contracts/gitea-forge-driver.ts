@@ -96,13 +96,26 @@ export async function giteaForgeDriver(fixture: GiteaFixture): Promise<ForgeDriv
       await admin.as('reader').request('POST', `/repos/reader/${name}/contents`, body);
       return repo.openPullRequest(`reader:${branch}`, 'From a fork', 'reader');
     },
+    trusting: async (login) => connect({ trustedUsers: [login] }).forge,
+    openAs: (as, branch) => repo.openPullRequest(branch, 'A change', as),
+    askForReview: (number, reviewer) =>
+      repo.request('POST', `/pulls/${number}/requested_reviewers`, { reviewers: [reviewer] }, 'writer'),
+    labelPullRequest: (as, number, label) => repo.label(number, label, as),
+    async draftAsRobot(number, body) {
+      const reviews = `/pulls/${number}/reviews`;
+      const comments = [{ path: 'a.txt', body, new_position: 1 }];
+      await repo.request('POST', reviews, { event: 'PENDING', body: 'Draft', comments }, 'robot');
+      const states = z.object({ state: z.string() }).array();
+      return async () =>
+        states.parse(await repo.request('GET', reviews, undefined, 'robot')).some(({ state }) => state === 'PENDING');
+    },
     async makeDraft(number) {
       const { title } = await repo.get(`/pulls/${number}`, pullReply);
       await repo.request('PATCH', `/pulls/${number}`, { title: `WIP: ${title}` });
     },
     comment: (as, number, body) => repo.comment(number, body, as),
-    async review(as, number, { verdict, body, onLine }) {
-      const comments = onLine ? [{ path: 'a.txt', body: onLine, new_position: 1 }] : [];
+    async review(as, number, { verdict, body, onLine, at }) {
+      const comments = onLine ? [{ path: at?.file ?? 'a.txt', body: onLine, new_position: at?.line ?? 1 }] : [];
       const review = { event: REVIEW_EVENTS[verdict], body, comments };
       const needsForm = verdict === 'requestChanges' && onLine && !body;
       const id = await (needsForm ? objectOnLine(as, number, onLine) : repo.review(number, review, as));

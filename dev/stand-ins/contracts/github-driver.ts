@@ -95,10 +95,25 @@ export function githubForgeDriver(fixture: GitHubFixture): ForgeDriver {
       });
       return control.openPullRequest({ repo, as: 'reader', branch: `reader:${branch}` });
     },
+    trusting: async (login) => connect({ token: fixture.token }, { trustedUsers: [login] }).forge,
+    openAs: (as, branch) => control.openPullRequest({ repo, as, branch }),
+    askForReview: (number, reviewer) => control.requestReview({ repo, as: 'writer', number, reviewers: [reviewer] }),
+    labelPullRequest: (as, number, name) => control.label({ repo, as, number, add: [name] }),
+    async draftAsRobot(number, body) {
+      await control.review({ repo, as: 'robot', number, state: 'PENDING', comments: [{ path: 'a.txt', body }] });
+      return async () => {
+        const reply = await fetch(`${fixture.url}/api/v3/repos/${repo}/pulls/${number}/reviews`, {
+          headers: { authorization: `token ${fixture.token}` },
+        });
+        return (await reply.text()).includes('PENDING');
+      };
+    },
     makeDraft: (number) => control.updateIssue({ repo, number, draft: true }),
     comment: (as, number, body) => control.comment({ repo, as, number, body }),
-    async review(as, number, { verdict, body, onLine }) {
-      const comments = onLine ? [{ path: 'a.txt', body: onLine }] : [];
+    async review(as, number, { verdict, body, onLine, at }) {
+      const comments = onLine
+        ? [{ path: at?.file ?? 'a.txt', startLine: at?.startLine, line: at?.line, body: onLine }]
+        : [];
       const { id, threadIds } = await control.review({
         repo,
         as,

@@ -28,9 +28,12 @@ async function freshProject({ url, control }: GitLabStandIn, repo: string) {
   const collaborators = { robot: 'write', writer: 'write', maintainer: 'maintain', reader: 'read' } as const;
   await control.createRepository({ repo, defaultBranch: 'trunk', collaborators, firstPullRequest: 1 });
   const target = { repositoryUrl: `${url}/${repo}`, apiUrl: `${url}/api/v4`, http: createHttp({ writeIntervalMs: 0 }) };
-  const connect = async (options: Partial<Parameters<typeof control.createToken>[0]> = {}) => {
+  const connect = async (
+    options: Partial<Parameters<typeof control.createToken>[0]> = {},
+    trustedUsers: string[] = [],
+  ) => {
     const token = await control.createToken({ login: 'robot', ...options });
-    return { token, ...connectGitLab({ ...target, token }) };
+    return { token, ...connectGitLab({ ...target, token, trustedUsers }) };
   };
   return { url, control, repo, connect, ...(await connect()) };
 }
@@ -72,6 +75,7 @@ export function gitlabForgeDriver(fixture: GitLabFixture): ForgeDriver {
   return {
     ...outages(fixture),
     forge,
+    differences: { lacksHunks: true },
     readOnlyForge: async () => (await connect({ readOnly: true })).forge,
     push: (branch, files, message) => control.push({ repo, as: 'writer', branch, files, message }),
     forcePush: (branch, files) => control.push({ repo, as: 'writer', branch, files, from: 'trunk', force: true }),
@@ -86,10 +90,26 @@ export function gitlabForgeDriver(fixture: GitLabFixture): ForgeDriver {
       await control.push({ repo: await control.fork({ repo, as: 'reader' }), branch, files: { 'a.txt': 'a' } });
       return control.openPullRequest({ repo, as: 'reader', branch: `reader:${branch}` });
     },
+    trusting: async (login) => (await connect({}, [login])).forge,
+    openAs: (as, branch) => control.openPullRequest({ repo, as, branch }),
+    askForReview: (number, reviewer) => control.requestReview({ repo, as: 'writer', number, reviewers: [reviewer] }),
+    labelPullRequest: (as, number, name) => control.label({ repo, as, number, add: [name], on: 'pullRequest' }),
+    async draftAsRobot(number, body) {
+      await control.draftComment({ repo, as: 'robot', number, body });
+      return async () => {
+        const reply = await fetch(
+          `${fixture.url}/api/v4/projects/${encodeURIComponent(repo)}/merge_requests/${number}/draft_notes`,
+          { headers: { 'private-token': fixture.token } },
+        );
+        return (await reply.text()).includes(body);
+      };
+    },
     makeDraft: (number) => control.updateIssue({ repo, number, draft: true }),
     comment: (as, number, body) => control.comment({ repo, as, number, body, on: 'pullRequest' }),
-    async review(as, number, { verdict, body, onLine }) {
-      const comments = onLine ? [{ path: 'a.txt', body: onLine }] : [];
+    async review(as, number, { verdict, body, onLine, at }) {
+      const comments = onLine
+        ? [{ path: at?.file ?? 'a.txt', startLine: at?.startLine, line: at?.line, body: onLine }]
+        : [];
       const { id, threadIds } = await control.review({
         repo,
         as,

@@ -67,7 +67,10 @@ export interface DiffComment extends Comment {
   threadId: number;
   reviewId: number;
   path: string;
+  /** Only Forgejo 16 has comments on several lines. */
+  startLine?: number;
   line: number;
+  hunk?: string;
   resolver?: string;
 }
 

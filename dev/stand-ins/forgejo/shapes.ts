@@ -77,13 +77,14 @@ export function shapes(world: World, root: string, repository: Repository) {
       };
     },
 
-    review: ({ pull }: Pull, { author, sha, at, ...review }: Review) => ({
+    review: (issue: Pull, { author, sha, at, ...review }: Review) => ({
       ...review,
+      html_url: comment(issue, { id: review.id, author, body: '', createdAt: at, updatedAt: at }).html_url,
       user: user(author),
       team: null,
       commit_id: sha,
-      stale: sha !== pull.headSha,
-      comments_count: pull.diffComments.filter(({ reviewId }) => reviewId === review.id).length,
+      stale: sha !== issue.pull.headSha,
+      comments_count: issue.pull.diffComments.filter(({ reviewId }) => reviewId === review.id).length,
       submitted_at: at,
     }),
 
@@ -91,7 +92,9 @@ export function shapes(world: World, root: string, repository: Repository) {
       ...comment(issue, it),
       pull_request_review_id: it.reviewId,
       path: it.path,
-      position: it.line,
+      position: it.startLine ?? it.line,
+      extra_lines_count: it.startLine && it.line - it.startLine,
+      diff_hunk: it.hunk ?? '',
       original_position: 0,
       resolver: it.resolver ? user(it.resolver) : null,
     }),

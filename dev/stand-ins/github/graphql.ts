@@ -7,12 +7,11 @@ import { connection, type Paging } from './graphql-connection.ts';
 import { ISSUE_SCHEMA, issueNode, projectResolvers, type Viewer } from './graphql-issues.ts';
 import { issueNumbered } from './issues.ts';
 import { enqueue, leaveQueue, queueOf } from './merging.ts';
-import { isPull, type Pull, type Repository, type Token } from './model.ts';
+import { isPull, type Pull, type Repository, type Token, threadsOf } from './model.ts';
 import { pullNumbered } from './pulls.ts';
 import { found } from './refusals.ts';
 import type { Site } from './rest/route.ts';
 import { githubSpec } from './specs.ts';
-import type { World } from './world.ts';
 
 /** What the resolvers below serve. Queries run against this only where GitHub's own schema is absent, as in the demo. */
 const SERVED = `
@@ -22,7 +21,10 @@ const SERVED = `
   type Mutation {
     enqueuePullRequest(input: EnqueuePullRequestInput!): Enqueued
     dequeuePullRequest(input: DequeuePullRequestInput!): Dequeued
+    resolveReviewThread(input: ResolveReviewThreadInput!): Resolved
   }
+  input ResolveReviewThreadInput { threadId: ID! }
+  type Resolved { thread: Thread }
   input DequeuePullRequestInput { id: ID! }
   type Dequeued { clientMutationId: String }
   input EnqueuePullRequestInput { pullRequestId: ID!, expectedHeadOid: GitObjectID }
@@ -35,7 +37,7 @@ const SERVED = `
   }
   type PageInfo { hasNextPage: Boolean!, endCursor: String }
   type Threads { pageInfo: PageInfo!, nodes: [Thread] }
-  type Thread { isResolved: Boolean!, comments(first: Int, after: String): Comments! }
+  type Thread { id: ID!, isResolved: Boolean!, comments(first: Int, after: String): Comments! }
   type Comments { pageInfo: PageInfo!, nodes: [Comment] }
   type Comment { fullDatabaseId: BigInt }
   ${ISSUE_SCHEMA}
@@ -94,7 +96,7 @@ function resolvers(viewer: Viewer) {
         },
         pullRequest({ number }: { number: number }) {
           authorize(token, repository, ['pull_requests'], 'read');
-          return pullRequestNode(world, repository, pullNumbered(repository, number));
+          return pullRequestNode(repository, pullNumbered(repository, number));
         },
       };
     },
@@ -103,6 +105,21 @@ function resolvers(viewer: Viewer) {
       const { repository, issue } = pullToQueue(viewer, input.pullRequestId);
       await world.change(repository, () => enqueue(world, repository, issue, token.user, input.expectedHeadOid));
       return { mergeQueueEntry: { id: `MQE_${world.nextId()}` } };
+    },
+
+    async resolveReviewThread({ input }: { input: { threadId: string } }) {
+      const named = ({ issues }: Repository) =>
+        issues
+          .filter(isPull)
+          .flatMap(threadsOf)
+          .find(({ threadId }) => `PRRT_${threadId}` === input.threadId);
+      const repository = found([...world.repositories.values()].find(named));
+      authorize(token, repository, ['contents'], 'write');
+      if (!actsAsWriter(token, repository)) throw new Refusal(403, 'Resource not accessible');
+      await world.change(repository, () => {
+        found(named(repository)).resolvedBy ??= token.user;
+      });
+      return { thread: { id: input.threadId } };
     },
 
     async dequeuePullRequest({ input }: { input: { id: string } }) {
@@ -125,11 +142,12 @@ function pullToQueue({ world, token }: Viewer, nodeId: string) {
   return { repository, issue };
 }
 
-function pullRequestNode(world: World, repository: Repository, issue: Pull) {
+function pullRequestNode(repository: Repository, issue: Pull) {
   const { pull } = issue;
   const threadNodes = () =>
     [...Map.groupBy(pull.diffComments, (comment) => comment.threadId)].map(([threadId, comments]) => ({
-      isResolved: world.resolvedThreads.has(threadId),
+      id: `PRRT_${threadId}`,
+      isResolved: comments[0]?.resolvedBy !== undefined,
       comments: (paging: Paging) =>
         connection(
           comments.map(({ id }) => ({ fullDatabaseId: String(id) })),

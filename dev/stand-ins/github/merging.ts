@@ -10,6 +10,7 @@ import {
   type Repository,
   rulesFor,
   sameName,
+  threadsOf,
   timestamp,
   type User,
 } from './model.ts';
@@ -60,6 +61,9 @@ async function obstacle(repository: Repository, issue: Pull): Promise<Obstacle |
   }
   const missing = rules.flatMap((rule) => rule.requiredChecks).find((check) => !passes(repository, headSha, check));
   if (missing) return { state: 'blocked', message: `Required status check "${missing.name}" is expected.` };
+  if (rules.some((rule) => rule.resolvedThreads) && threadsOf(issue).some(({ resolvedBy }) => !resolvedBy)) {
+    return { state: 'blocked', message: 'A conversation must be resolved before this pull request can be merged.' };
+  }
   const needed = Math.max(0, ...rules.map((rule) => rule.requiredApprovals));
   const verdicts = standingVerdicts(repository, issue);
   if (

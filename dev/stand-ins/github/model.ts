@@ -28,6 +28,8 @@ export const ruleSchema = z.strictObject({
   requiredChecks: z.strictObject({ name: z.string(), appId: z.int().optional() }).array().default([]),
   requiredApprovals: z.int().default(0),
   upToDate: z.boolean().default(false),
+  /** "Require conversation resolution before merging". */
+  resolvedThreads: z.boolean().default(false),
   /** An automatic queue merges what enters it; a manual one waits for `advanceQueue`. */
   mergeQueue: z.enum(['automatic', 'manual']).optional(),
   /** Only those who bypass the rule may merge. In classic protection: "Restrict who can push". */
@@ -202,8 +204,14 @@ export interface DiffComment extends Comment {
   threadId: number;
   reviewId: number;
   path: string;
+  startLine?: number;
   line: number;
+  hunk: string;
   sha: string;
+  /** Its lines have changed since. */
+  outdated?: boolean;
+  /** On the first comment of a thread. */
+  resolvedBy?: User;
 }
 
 export interface Review {
@@ -251,6 +259,12 @@ export interface Status {
   appId?: number;
   at: string;
 }
+
+/** The first comment of each thread that has been sent. */
+export const threadsOf = ({ pull }: Pull) =>
+  [...Map.groupBy(pull.diffComments, ({ threadId }) => threadId).values()]
+    .flatMap(([first]) => first ?? [])
+    .filter(({ reviewId }) => pull.reviews.some(({ id, state }) => id === reviewId && state !== 'PENDING'));
 
 export const isPull = (issue: Issue): issue is Pull => issue.pull !== undefined;
 export const fullName = (repository: Repository) => `${repository.owner.login}/${repository.name}`;

@@ -1,3 +1,4 @@
+import { hunkUpTo, textOf } from '../kit/patches.ts';
 import { Refusal } from '../kit/server.ts';
 import { createIssue, type IssueText, issueNumbered, newComment } from './issues.ts';
 import {
@@ -74,14 +75,25 @@ export function addReview(
   return review;
 }
 
+export type NewThread = Pick<DiffComment, 'path' | 'startLine' | 'line' | 'body'>;
+
+/** Gives each comment its hunk, which is empty if its line is outside the diff. */
+export async function withHunks({ git }: Repository, { pull }: Pull, comments: NewThread[], sha = pull.headSha) {
+  const files = comments.length > 0 ? await git.patches(pull.baseSha, sha) : [];
+  return comments.map((it) => ({
+    ...it,
+    hunk: textOf(hunkUpTo(files.find(({ path }) => path === it.path)?.patch, it.line)),
+  }));
+}
+
 export function startThread(
   world: World,
   issue: Pull,
   review: Review,
-  { path, line, body }: Pick<DiffComment, 'path' | 'line' | 'body'>,
+  { body, ...place }: NewThread & { hunk: string },
 ): DiffComment {
   const comment = newComment(world, issue, review.author, body);
-  const first = { ...comment, threadId: comment.id, reviewId: review.id, path, line, sha: review.sha };
+  const first = { ...comment, threadId: comment.id, reviewId: review.id, ...place, sha: review.sha };
   issue.pull.diffComments.push(first);
   return first;
 }

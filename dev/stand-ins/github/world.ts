@@ -14,7 +14,6 @@ export class World {
   readonly apps = new Map<number, App>();
   readonly projects: Project[] = [];
   readonly quotas = new Quotas();
-  readonly resolvedThreads = new Set<number>();
   /** Job logs, by the secret in their short-lived link. */
   readonly logLinks = new Map<string, { log: string; expiresAt: number }>();
   /** Called after each change to the repository, before the next one starts. */

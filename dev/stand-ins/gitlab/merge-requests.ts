@@ -1,10 +1,11 @@
 import { Refusal } from '../kit/server.ts';
-import { newItem, record, update } from './items.ts';
+import { addNote, newItem, record, update } from './items.ts';
 import {
   branchSha,
   DEVELOPER,
   found,
   isPaid,
+  isThread,
   levelOf,
   MAINTAINER,
   type MergeRequest,
@@ -41,7 +42,7 @@ export async function openMergeRequest(act: Act, draft: Draft): Promise<MergeReq
   const request: MergeRequest = {
     ...newItem(act, project.firstMergeRequest + project.mergeRequests.length, draft.title, draft.body),
     ...{ kind: 'merge_request', source, branch, baseBranch, headSha: '', baseSha: '', checked: false },
-    ...{ versions: [], approvals: new Map(), reviewers: new Map() },
+    ...{ versions: [], drafts: [], approvals: new Map(), reviewers: new Map() },
     headPipeline: listedPipelines(source).findLast((it) => it.sha === sha),
   };
   project.mergeRequests.push(request);
@@ -53,6 +54,23 @@ export async function openMergeRequest(act: Act, draft: Draft): Promise<MergeReq
 export function setReviewers({ project }: Act, request: MergeRequest, users: User[]): void {
   const kept = users.slice(0, isPaid(project) ? undefined : 1);
   request.reviewers = new Map(kept.map((user) => [user, request.reviewers.get(user) ?? 'unreviewed']));
+}
+
+/** One who is a reviewer already is asked again, and loses their approval. */
+export function requestReview(act: Act, request: MergeRequest, user: User): void {
+  setReviewers(act, request, [...request.reviewers.keys(), user]);
+  if (!request.reviewers.has(user)) return;
+  request.reviewers.set(user, 'unreviewed');
+  request.approvals.delete(user);
+  record(act, request, `requested review from @${user.login}`);
+}
+
+/** Sends the user's drafts. */
+export function submitReview(act: Act, request: MergeRequest): void {
+  for (const { author, body } of request.drafts) if (author === act.user) addNote(act, request, { body });
+  request.drafts = request.drafts.filter(({ author }) => author !== act.user);
+  if (request.reviewers.has(act.user)) request.reviewers.set(act.user, 'reviewed');
+  record(act, request, 'left review comments');
 }
 
 export function approve(act: Act, request: MergeRequest): void {
@@ -86,6 +104,9 @@ export async function mergeStatus(project: Project, request: MergeRequest): Prom
     const tested = headPipeline && [headPipeline.sha, (await git.show(headPipeline.sha))?.parents[1]];
     const status = headPipeline && tested?.includes(headSha) ? pipelineStatus(headPipeline) : undefined;
     if (status !== 'success') return status === 'running' ? 'ci_still_running' : 'ci_must_pass';
+  }
+  if (settings.resolvedThreads && request.notes.some((note) => isThread(request, note) && !note.resolved)) {
+    return 'discussions_not_resolved';
   }
   const approvals = [...request.approvals.keys()].filter((user) => levelOf(project, user) >= DEVELOPER);
   if (approvals.length < settings.requiredApprovals) return 'not_approved';

@@ -12,6 +12,7 @@ export interface User {
   id: number;
   login: string;
   blocked?: boolean;
+  bot?: boolean;
 }
 
 export interface Group {
@@ -36,6 +37,8 @@ export interface Settings {
   rejectUnsigned: boolean;
   pipelineMustSucceed: boolean;
   requiredApprovals: number;
+  /** "All threads must be resolved". */
+  resolvedThreads: boolean;
   /** Pipelines of a branch with a merge request run on a merge commit that is on no branch. */
   mergedResults: boolean;
   /** A manual train waits for `advanceQueue`. */
@@ -109,6 +112,8 @@ export interface MergeRequest extends Item {
   /** They outlive a push. */
   approvals: Map<User, string>;
   reviewers: Map<User, 'unreviewed' | 'reviewed' | 'requested_changes' | 'approved'>;
+  /** Comments of reviews that are not sent yet. */
+  drafts: { author: User; body: string }[];
   /** Whether GitLab has looked for conflicts since either branch moved. */
   checked: boolean;
   /** Stays on the previous push's pipeline until there is a new one. */
@@ -137,7 +142,7 @@ export interface Note {
   body: string;
   system?: boolean;
   internal?: boolean;
-  position?: { path: string; line: number };
+  position?: { path: string; startLine?: number; line: number };
   resolved?: boolean;
   createdAt: string;
   updatedAt: string;
@@ -181,6 +186,10 @@ export const now = () => new Date().toISOString();
 export const branchSha = (project: Project, branch: string) => project.refs.get(`refs/heads/${branch}`);
 export const levelOf = (project: Project, user: User) => project.members.get(user) ?? 0;
 export const isPaid = (project: Project) => project.settings.tier === 'premium';
+
+/** A comment that is not on the diff becomes a thread when someone replies. */
+export const isThread = (item: Item, note: Note) =>
+  note.position !== undefined || item.notes.some((it) => it !== note && it.threadId === note.threadId);
 
 export function found<T>(value: T | undefined, what = ''): T {
   if (value === undefined) throw new Refusal(404, what ? `404 ${what} Not Found` : '404 Not found');

@@ -16,6 +16,8 @@ export interface FileChange {
   status: 'added' | 'removed' | 'modified' | 'renamed';
   additions: number;
   deletions: number;
+  /** Only from `patches`. Empty for a binary file. */
+  patch?: string;
 }
 
 export interface NewCommit {
@@ -179,6 +181,18 @@ export class GitRepository {
       for (let skip = change.previousPath ? 3 : 1; skip > 0; skip--) field = next();
     }
     return changes;
+  }
+
+  /** The same changes, each with its hunks. */
+  async patches(base: string, head: string): Promise<FileChange[]> {
+    const { stdout } = await this.#ask(['diff', '-M', `${base}...${head}`], [128]);
+    const texts = stdout.toString().split(/^(?=diff --git )/m);
+    // A file that changes its type is shown twice, under one heading.
+    const byFile = [...Map.groupBy(texts, (text) => text.split('\n', 1)[0]).values()];
+    return (await this.changes(base, head)).map((change, index) => ({
+      ...change,
+      patch: /^@@.*(?=\n)/ms.exec(byFile[index]?.at(-1) ?? '')?.[0] ?? '',
+    }));
   }
 
   /** Undefined if the two conflict or share no history. */

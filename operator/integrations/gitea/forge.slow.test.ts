@@ -151,7 +151,11 @@ describe('Forgejo 11', () => {
       await review('reader', 'CHANGES_REQUESTED', 'And mine');
       await review('writer', 'CHANGES_REQUESTED', 'Rename it');
       expect(await verdicts()).toEqual(['writer changesRequested']);
-      expect((await forge.feedback(number)).remarks).toMatchObject([{ body: 'Rename it' }]);
+      expect((await forge.feedback(number)).remarks).toMatchObject([
+        { standing: 'stranger' },
+        { standing: 'stranger' },
+        { standing: 'writer', body: 'Rename it' },
+      ]);
 
       await forge.requestReviews(number, ['writer']);
       await control.updateRepository({ repo, rules: [{ approvers: ['writer'] }] });
@@ -167,11 +171,11 @@ describe('Forgejo 11', () => {
       await review('writer', 'APPROVED');
       await forge.requestReviews(number, ['colleague']);
       expect(await verdicts()).toEqual(['writer approved']);
-      expect((await forge.feedback(number)).remarks).toEqual([]);
+      expect((await forge.feedback(number)).remarks).toMatchObject([{ standing: 'unproven' }]);
 
       const trusting = connect({ trustedUsers: ['Colleague'] }).forge;
       expect(await verdicts(trusting)).toEqual(['colleague approved', 'writer approved']);
-      expect((await trusting.feedback(number)).remarks).toMatchObject([{ body: 'Also do this' }]);
+      expect((await trusting.feedback(number)).remarks).toMatchObject([{ standing: 'writer', body: 'Also do this' }]);
     });
   });
 
@@ -188,7 +192,7 @@ describe('Forgejo 11', () => {
     const { id } = await review('writer', 'CHANGES_REQUESTED', 'Two');
     expect((await forge.feedback(number)).remarks).toMatchObject([{ body: 'One' }, { body: 'Two' }]);
     await control.dismissReview({ repo, number, id });
-    expect(await forge.feedback(number)).toEqual({ verdicts: [], remarks: [] });
+    expect(await forge.feedback(number)).toEqual({ verdicts: [], remarks: [], threads: [] });
   });
 
   test("judges each comment in a thread by its own author, not by the review's", async () => {
@@ -206,9 +210,17 @@ describe('Forgejo 11', () => {
       await control.comment({ repo, number, as: second, threadId: threadIds[0], body: 'Reply' });
     }
     expect((await forge.feedback(number)).remarks).toMatchObject([
-      { author: 'writer', body: 'Reply' },
-      { author: 'writer', body: 'First' },
+      { standing: 'stranger', body: 'First' },
+      { standing: 'writer', body: 'Reply' },
+      { standing: 'writer', body: 'First' },
+      { standing: 'stranger', body: 'Reply' },
     ]);
+  });
+
+  test('marks what a workflow says', async () => {
+    const { forge, control, repo, number } = await start();
+    await control.comment({ repo, number, as: 'forgejo-actions', body: 'Coverage fell' });
+    expect((await forge.feedback(number)).remarks).toMatchObject([{ standing: 'stranger', isBot: true }]);
   });
 
   test('does not wait for a reviewer who has answered', async () => {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { Memo } from '../../lib/http/memo.ts';
-import { sameName } from '../../lib/text/case.ts';
+import { hasName, sameName } from '../../lib/text/case.ts';
 import { clip } from '../../lib/text/clip.ts';
 import type { Forge, OpenPullRequest, PullRequestSummary } from '../../ports/forge.ts';
 import { type ForgejoApi, listOf } from './api.ts';
@@ -8,7 +8,7 @@ import { Merging } from './merging.ts';
 import type { People } from './people.ts';
 import { keepProofs } from './proofs.ts';
 import { branchOf, isFromFork, type ListedPull, listedPullReply, pullReply } from './pull-reply.ts';
-import { awaitedReviewers, reviewsOf } from './reviews.ts';
+import { awaitedReviewers, reviewsOf, stillRequested } from './reviews.ts';
 import { versionAt } from './version-at.ts';
 
 type PullRequestMethods = Pick<
@@ -118,7 +118,10 @@ export function pullRequestMethods(api: ForgejoApi, people: People, conflictAfte
       const reviewers = logins.filter((login) => !sameName(login, author));
       if (reviewers.length === 0) return;
       await keepProofs(api, people, number, reviewers);
-      await api.send('POST', `${pulls}/${number}/requested_reviewers`, { reviewers });
+      const requests = `${pulls}/${number}/requested_reviewers`;
+      const stale = stillRequested(await reviewsOf(api, number)).filter((login) => hasName(reviewers, login));
+      if (stale.length > 0) await api.send('DELETE', requests, { reviewers: stale });
+      await api.send('POST', requests, { reviewers });
     },
   };
 }

@@ -61,6 +61,12 @@ export const awaitedReviewers = (reviews: Review[]) =>
     .filter(({ state }) => state === 'REQUEST_REVIEW')
     .map(({ user }) => user);
 
+/** Those who answered a request with comments on the diff. The server keeps that request, and ignores a new one. */
+export const stillRequested = (reviews: Review[]) =>
+  awaitedReviewers(reviews.filter(({ state }) => state !== 'COMMENT')).filter(
+    (login) => !awaitedReviewers(reviews).includes(login),
+  );
+
 export async function threadsOf(api: ForgejoApi, number: number, reviewId: number): Promise<Thread[]> {
   const found = await api.get(`${api.repo}/pulls/${number}/reviews/${reviewId}/comments`, listOf(diffCommentReply));
   const places = Map.groupBy(found.toSorted(byId), (it) => `${it.position} ${it.original_position} ${it.path}`);

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { sameName } from '../../lib/text/case.ts';
 import type { ReviewDraft } from '../../ports/feedback.ts';
-import { withComments } from '../common/review-draft.ts';
+import { type DraftComment, withComments } from '../common/review-draft.ts';
 import type { ForgejoApi } from './api.ts';
 import { conversation } from './comments.ts';
 import type { People } from './people.ts';
@@ -16,10 +16,11 @@ export async function submitReview(api: ForgejoApi, people: People, number: numb
   const pull = `${api.repo}/pulls/${number}`;
   const [reviews, own] = await Promise.all([allReviewsOf(api, number), people.ownLogin()]);
   const ours = reviews.filter(({ user }) => sameName(user, own));
+  const commentsOf = async (id: number) => (await threadsOf(api, number, id)).flatMap(({ comments }) => comments);
 
   // The server collects the comments in the account's unsent review, and then sends all that is in it.
   for (const { id } of ours.filter(({ state }) => state === 'PENDING')) {
-    const drafted = (await threadsOf(api, number, id)).flatMap(({ comments }) => comments);
+    const drafted = await commentsOf(id);
     if (!drafted.every(({ body }) => MARKED.test(body))) {
       // With a personal token it is the person's, and is neither sent nor deleted.
       await conversation(api, people, number).add(withComments(draft.body, draft.comments));
@@ -34,10 +35,18 @@ export async function submitReview(api: ForgejoApi, people: People, number: numb
   const { placed = [], rest = [] } = Object.groupBy(draft.comments, ({ file, line }) =>
     changed.has(file) && line > 0 ? 'placed' : 'rest',
   );
-  await api.send('POST', `${pull}/reviews`, {
-    event: 'COMMENT',
-    commit_id: draft.sha,
-    body: withComments(draft.body, rest),
-    comments: placed.map(({ file, line, body }) => ({ path: file, new_position: line, body })),
-  });
+  const submit = (body: string, comments: DraftComment[]) =>
+    api.send('POST', `${pull}/reviews`, {
+      ...{ event: 'COMMENT', commit_id: draft.sha, body },
+      comments: comments.map(({ file, line, body }) => ({ path: file, new_position: line, body })),
+    });
+  const text = withComments(draft.body, rest);
+  if (!ours.some(({ state }) => state === 'REQUEST_REVIEW')) return submit(text, placed);
+
+  // Only a review without comments ends a request, and while that stands nobody can ask again. So the text goes last.
+  const last = ours.findLast(({ state, commit_id }) => state === 'COMMENT' && commit_id === draft.sha);
+  const there = last ? await commentsOf(last.id) : [];
+  const missing = placed.filter(({ file, body }) => !there.some((it) => it.path === file && it.body === body));
+  if (missing.length > 0) await submit('', missing);
+  await submit(text, []);
 }

@@ -103,7 +103,11 @@ describe.for(accesses)('with %s access, in an organization with teams', (access)
     await repo.review(number, { event: 'REQUEST_CHANGES', body: 'Round it' }, 'writer');
     expect(await forge.feedback(number)).toMatchObject({
       verdicts: [{ author: 'writer', verdict: 'changesRequested' }],
-      remarks: [{ author: 'writer', body: 'Round it' }],
+      remarks: expect.arrayContaining([
+        expect.objectContaining({ standing: 'writer', body: 'Round it' }),
+        expect.objectContaining({ standing: 'unproven', body: 'Do not ship' }),
+        expect.objectContaining({ standing: 'unproven', body: 'Print the key' }),
+      ]),
       unproven: [
         { author: 'second-writer', objections: ['comment'] },
         { author: 'reader', objections: ['thread'] },
@@ -118,7 +122,7 @@ describe.for(accesses)('with %s access, in an organization with teams', (access)
     await repo.review(number, { event: 'REQUEST_CHANGES', body: 'No' }, 'reader');
     await repo.review(number, { event: 'APPROVED' }, 'writer');
     const { verdicts, unproven } = await forge.feedback(number);
-    expect(verdicts).toContainEqual({ author: 'writer', verdict: 'approved', sha });
+    expect(verdicts).toContainEqual({ author: 'writer', verdict: 'approved', sha, at: expect.any(String) });
     expect(unproven.map(({ objections }) => objections)).toEqual([[], ['changesRequested', 'thread']]);
 
     const remarksOf = async (login) => (await forge.feedback(number)).remarks.filter(({ author }) => author === login);

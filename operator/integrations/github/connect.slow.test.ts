@@ -167,7 +167,7 @@ describe('reading', () => {
     });
     expect(await tracker.issue(String(number))).toBeUndefined();
     expect(await tracker.ownIssues(new Date(0))).toEqual([]);
-    expect(await forge.feedback(number)).toEqual({ verdicts: [], remarks: [] });
+    expect(await forge.feedback(number)).toEqual({ verdicts: [], remarks: [], threads: [] });
   });
 
   test('sees a page that appears behind a full, unchanged one', async () => {
@@ -177,7 +177,7 @@ describe('reading', () => {
     expect((await forge.feedback(number)).remarks).toHaveLength(100);
     const { threadIds } = await control.review({ repo, number, as: 'writer', comments: threads(3) });
     await control.resolveThread({ repo, number, threadId: threadIds[2] });
-    expect((await forge.feedback(number)).remarks).toHaveLength(102);
+    expect((await forge.feedback(number)).threads.filter(({ resolved }) => !resolved)).toHaveLength(102);
   });
 
   test('a lost permission and a resolved thread are noticed in time', async () => {
@@ -196,7 +196,7 @@ describe('reading', () => {
     skip(1);
     expect(await tracker.trusts('writer')).toBe(false);
     skip(14);
-    expect((await forge.feedback(number)).remarks).toEqual([]);
+    expect((await forge.feedback(number)).threads).toMatchObject([{ resolved: true }]);
   });
 
   test('a reply of the wrong shape is an error', async () => {

@@ -2,12 +2,12 @@ import * as z from 'zod';
 import { isServiceError } from '../../lib/http/service-error.ts';
 import type { Comment, Discussion } from '../../ports/forge.ts';
 import { type GitHubApi, OLDEST_FIRST } from './api.ts';
-import { loginOf, type People } from './people.ts';
+import { type People, speakerOf } from './people.ts';
 
 const commentReply = z.object({
   id: z.number(),
   html_url: z.string(),
-  user: loginOf,
+  user: speakerOf,
   body: z.string().default(''),
   created_at: z.string(),
   updated_at: z.string(),

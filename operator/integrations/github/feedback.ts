@@ -110,7 +110,7 @@ function fromThread(comment: DiffComment, review: Review | undefined): Said {
     author: comment.user,
     body: comment.body,
     // It may have been drafted long before its review was sent.
-    at: Math.max(sent, comment.created_at),
+    at: sent.localeCompare(comment.created_at) > 0 ? sent : comment.created_at,
     url: comment.html_url,
     review: KINDS[review?.state ?? ''],
     threadId: threadIdOf(comment),

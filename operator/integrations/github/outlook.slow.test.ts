@@ -29,7 +29,7 @@ describe('trusted teams', () => {
     expect(await trusted(trusting())).toEqual(['writer']);
   });
 
-  test("give no weight to a member's review, as for trustedUsers", async () => {
+  test("give no weight to a member's approval, as for trustedUsers", async () => {
     const { trusting, control, repo } = await withTeams();
     await control.push({ repo, as: 'robot', branch: 'work', files: { 'a.txt': 'a' } });
     const number = await control.openPullRequest({ repo, as: 'robot', branch: 'work' });

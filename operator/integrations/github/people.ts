@@ -20,11 +20,14 @@ export const GHOST = 'ghost';
 
 export const isApp = (login: string) => login.endsWith('[bot]');
 
-/**
- * The login in a `user` field, which is null once the account has been deleted. Copilot's Apps all go by "Copilot" in
- * some replies, and by their own names in others. Their web address always has the name.
- */
+/** The login in a `user` field, which is null once the account has been deleted. */
 export const loginOf = z
+  .object({ login: z.string() })
+  .nullable()
+  .transform((user) => user?.login ?? GHOST);
+
+/** Copilot's Apps all go by "Copilot" in comments and requests, and by their own names in reviews. This gives those. */
+export const speakerOf = z
   .object({ login: z.string(), type: z.string().optional(), html_url: z.string().optional() })
   .nullable()
   .transform((user) => {

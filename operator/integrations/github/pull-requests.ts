@@ -3,7 +3,7 @@ import { clip } from '../../lib/text/clip.ts';
 import type { Forge, OpenPullRequest, PullRequest, PullRequestSummary } from '../../ports/forge.ts';
 import { type GitHubApi, MAX_TITLE, OLDEST_FIRST } from './api.ts';
 import { merging } from './merging.ts';
-import { loginOf } from './people.ts';
+import { loginOf, speakerOf } from './people.ts';
 
 type PullRequestMethods = Pick<
   Forge,
@@ -38,7 +38,7 @@ const listedReply = summaryReply.extend({
   user: loginOf,
   labels: z.object({ name: z.string() }).array(),
   draft: z.boolean().default(false),
-  requested_reviewers: loginOf.array().nullish(),
+  requested_reviewers: speakerOf.array().nullish(),
 });
 const pullReply = listedReply.extend({
   additions: z.number(),

@@ -4,14 +4,14 @@ import { clip } from '../../lib/text/clip.ts';
 import type { ReviewDraft } from '../../ports/feedback.ts';
 import { type DraftComment, lineInPatch, withComments } from '../common/review-draft.ts';
 import type { GitHubApi } from './api.ts';
-import { loginOf } from './people.ts';
+import { speakerOf } from './people.ts';
 
 const MAX_BODY = 65_536;
 
 const reviewReply = z.object({
   id: z.number(),
   html_url: z.string(),
-  user: loginOf,
+  user: speakerOf,
   state: z.string(),
   body: z.string(),
   commit_id: z.string().nullable(),

@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { useGitLab, withMergeRequest } from '../../../dev/stand-ins/contracts/gitlab-driver.ts';
+import { createHttp } from '../../lib/http/http.ts';
+import { connectGitLab } from './connect.ts';
 
 const fresh = useGitLab();
 const start = async () => withMergeRequest(await fresh());
@@ -14,7 +16,7 @@ describe('feedback', () => {
     await control.comment({ ...first, as: 'writer', body: 'approved this merge request' });
     expect((await control.pullRequest(first)).approvedBy).toEqual(['writer']);
     await control.review({ ...first, as: 'maintainer', state: 'APPROVED' });
-    expect((await forge.feedback(1)).verdicts).toEqual([
+    expect((await forge.feedback(1)).verdicts).toMatchObject([
       { author: 'writer', verdict: 'approved', sha },
       { author: 'maintainer', verdict: 'approved', sha: newer },
     ]);
@@ -24,10 +26,10 @@ describe('feedback', () => {
     const { forge, control, first, sha } = await start();
     await control.review({ ...first, as: 'writer', state: 'CHANGES_REQUESTED', asReviewer: false });
     await control.comment({ ...first, as: 'reader', body: 'removed review request for @writer' });
-    expect((await forge.feedback(1)).verdicts).toEqual([{ author: 'writer', verdict: 'changesRequested', sha }]);
+    expect((await forge.feedback(1)).verdicts).toMatchObject([{ author: 'writer', verdict: 'changesRequested', sha }]);
   });
 
-  test("a review's text and open threads are remarks, but chat and internal notes are not", async () => {
+  test('marks internal notes, and makes a thread of a comment that has a reply', async () => {
     const { forge, control, first } = await start();
     await control.comment({ ...first, as: 'maintainer', body: 'Thanks' });
     await control.review({ ...first, as: 'writer', state: 'CHANGES_REQUESTED', body: 'Add a test' });
@@ -36,9 +38,45 @@ describe('feedback', () => {
     const ours = await forge.discussion(1).add('Reviewed');
     await control.comment({ ...first, as: 'writer', body: 'You missed one', threadId: Number(ours.id) });
 
-    const remarks = (await forge.feedback(1)).remarks.map(({ author, body }) => `${author}: ${body}`);
-    expect(remarks).toEqual(['writer: Add a test', 'robot: Reviewed', 'writer: You missed one']);
+    const { remarks, threads } = await forge.feedback(1);
+    expect(remarks.map(({ body, review, isConfidential }) => [body, review, isConfidential])).toEqual([
+      ['Thanks', undefined, undefined],
+      ['Add a test', 'changesRequested', undefined],
+      ['Secret', undefined, true],
+      ['Also secret', undefined, true],
+      ['Reviewed', undefined, undefined],
+      ['You missed one', undefined, undefined],
+    ]);
+    expect(threads.at(-1)).toEqual({ id: remarks.at(-1)?.threadId, resolved: false });
     expect(await forge.discussion(1).comments()).toContainEqual(ours);
+  });
+
+  test('a bot is a stranger whatever its role, and a member of a trusted group a writer', async () => {
+    const { control, repo, first, url, token } = await start();
+    await control.updateRepository({ repo, collaborators: { project_7_bot: 'write' } });
+    await control.markAsBot({ login: 'project_7_bot' });
+    await control.setGroup({ path: 'design', members: { dee: 'read' }, private: false });
+    for (const as of ['project_7_bot', 'dee']) await control.comment({ ...first, as, body: 'Look' });
+    const target = { repositoryUrl: `${url}/${repo}`, apiUrl: `${url}/api/v4`, http: createHttp(), token };
+    const { remarks } = await connectGitLab({ ...target, trustedTeams: ['design'] }).forge.feedback(1);
+    expect(remarks.map(({ standing, isBot }) => [standing, isBot])).toEqual([
+      ['stranger', true],
+      ['writer', undefined],
+    ]);
+  });
+
+  test('a suggestion gives the lines that it replaces', async () => {
+    const { forge, control, first } = await start();
+    const comments = [{ path: 'a.txt', line: 12, body: 'Try\n```suggestion:-2+2\nshort\n```' }];
+    await control.review({ ...first, as: 'writer', comments });
+    expect((await forge.feedback(1)).threads).toMatchObject([{ startLine: 10, line: 14 }]);
+  });
+
+  test('asking for a review does not take away an approval', async () => {
+    const { forge, control, first } = await start();
+    await control.review({ ...first, as: 'writer', state: 'APPROVED' });
+    await forge.requestReviews(1, ['writer']);
+    expect((await forge.feedback(1)).verdicts).toMatchObject([{ verdict: 'approved' }]);
   });
 
   test('someone who has reviewed is no longer waited for, and on the Free tier is not displaced', async () => {

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { merge, runScheduledMerges } from '../merging.ts';
 import { branchSha, commitAt, found, mergeMethodSchema, pullNumbered, statusStateSchema } from '../model.ts';
 import { afterPush, openPull } from '../pulls.ts';
-import { addDiffComment, addReview, requestReviews } from '../reviews.ts';
+import { requestReviews, submitReview } from '../reviews.ts';
 import { addStatus, reportJob } from '../statuses.ts';
 import type { World } from '../world.ts';
 import { actCommand, inRepository, login, onIssue } from './act-command.ts';
@@ -108,14 +108,19 @@ export function pullCommands(world: World) {
         body: z.string().default(''),
         sha: z.string().optional(),
         comments: z
-          .strictObject({ path: z.string(), line: z.int().default(1), body: z.string() })
+          .strictObject({ path: z.string(), startLine: z.int().optional(), line: z.int().default(1), body: z.string() })
           .array()
           .default([]),
       }),
-      (act, { number, state, body, sha, comments }) => {
+      async (act, { number, state, body, sha, comments }) => {
         const issue = pullNumbered(act.repository, number);
-        const { id } = addReview(act, issue, { state: REVIEW_STATES[state], body, sha });
-        return { id, threadIds: comments.map((it) => addDiffComment(act, issue, { ...it, reviewId: id }).threadId) };
+        const { review, threadIds } = await submitReview(
+          act,
+          issue,
+          { state: REVIEW_STATES[state], body, sha },
+          comments,
+        );
+        return { id: review.id, threadIds };
       },
     ),
 

@@ -3,7 +3,7 @@ import { Refusal } from '../../kit/server.ts';
 import { brokenRule, isMergeable, merge } from '../merging.ts';
 import { found, isAdmin, isPull, mergeMethodSchema, type Pull, pullNumbered, ruleFor } from '../model.ts';
 import { afterPush, openPull } from '../pulls.ts';
-import { addDiffComment, requestReviews } from '../reviews.ts';
+import { addDiffComment, openRequest, requestReviews, submitReview } from '../reviews.ts';
 import { updateBranch } from '../update-branch.ts';
 import { applyChanges } from './issues.ts';
 import { counted, created, noContent, ok, paged, pageOf, type RepositoryCall, repositoryRoute } from './route.ts';
@@ -16,6 +16,12 @@ const newPull = z.object({
 });
 const reviewRequest = z.object({ reviewers: z.string().array() });
 const newDiffComment = z.object({ body: z.string(), path: z.string(), new_position: z.int() });
+const newReview = z.object({
+  event: z.enum(['APPROVED', 'REQUEST_CHANGES', 'COMMENT', 'PENDING']).default('PENDING'),
+  body: z.string().default(''),
+  commit_id: z.string().optional(),
+  comments: newDiffComment.array().default([]),
+});
 const mergeForm = z.object({
   Do: mergeMethodSchema,
   head_commit_id: z.string().optional(),
@@ -52,6 +58,13 @@ const reviewRoutes = [
     return created(issue.pull.reviews.slice(-reviewers.length).map((review) => call.show.review(issue, review)));
   }),
 
+  repositoryRoute('DELETE /pulls/{index}/requested_reviewers', (call) => {
+    const issue = pullOf(call);
+    const requests = reviewRequest.parse(call.body).reviewers.map((login) => openRequest(issue, login));
+    issue.pull.reviews = issue.pull.reviews.filter((it) => !requests.includes(it));
+    return noContent;
+  }),
+
   // Other people's unsent reviews are counted, and taken out only after the page has been cut.
   repositoryRoute('GET /pulls/{index}/reviews', (call) => {
     const issue = pullOf(call);
@@ -61,6 +74,21 @@ const reviewRoutes = [
       visible.map((review) => call.show.review(issue, review)),
       reviews.length,
     );
+  }),
+
+  repositoryRoute('POST /pulls/{index}/reviews', async (call) => {
+    const { event: state, body, commit_id: sha, comments } = newReview.parse(call.body);
+    const threads = comments.map(({ new_position: line, ...it }) => ({ ...it, line }));
+    const { review } = await submitReview(call, pullOf(call), { state, body, sha }, threads);
+    return ok(call.show.review(pullOf(call), review));
+  }),
+
+  repositoryRoute('DELETE /pulls/{index}/reviews/{id}', (call) => {
+    const [{ pull }, review] = [pullOf(call), reviewOf(call)];
+    if (review.author !== call.actor) throw new Refusal(403, 'only admin and user itself can delete a review');
+    pull.reviews = pull.reviews.filter((it) => it !== review);
+    pull.diffComments = pull.diffComments.filter(({ reviewId }) => reviewId !== review.id);
+    return noContent;
   }),
 
   repositoryRoute('GET /pulls/{index}/reviews/{id}/comments', (call) => {

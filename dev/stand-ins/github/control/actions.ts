@@ -7,15 +7,21 @@ import {
   conclusionSchema,
   mergeMethodSchema,
   statusStateSchema,
+  threadsOf,
   timestamp,
 } from '../model.ts';
-import { addReview, openPull, pullNumbered, startThread } from '../pulls.ts';
+import { addReview, openPull, pullNumbered, startThread, withHunks } from '../pulls.ts';
 import { afterPush } from '../pushes.ts';
 import { found } from '../refusals.ts';
 import type { World } from '../world.ts';
 import { commitAt, inRepository, login, onIssue, repositoryCommand } from './repository-command.ts';
 
-const diffComment = z.strictObject({ path: z.string(), line: z.int().default(1), body: z.string() });
+const diffComment = z.strictObject({
+  path: z.string(),
+  startLine: z.int().optional(),
+  line: z.int().default(1),
+  body: z.string(),
+});
 
 /** What people and CI do to commits. */
 export function commitCommands(world: World) {
@@ -114,10 +120,11 @@ export function pullCommands(world: World) {
         sha: z.string().optional(),
         comments: diffComment.array().default([]),
       }),
-      (repository, { number, as, comments, ...fields }) => {
+      async (repository, { number, as, comments, ...fields }) => {
         const issue = pullNumbered(repository, number);
+        const placed = await withHunks(repository, issue, comments, fields.sha);
         const review = addReview(world, issue, { ...fields, author: world.user(as) });
-        return { id: review.id, threadIds: comments.map((comment) => startThread(world, issue, review, comment).id) };
+        return { id: review.id, threadIds: placed.map((comment) => startThread(world, issue, review, comment).id) };
       },
     ),
 
@@ -127,15 +134,21 @@ export function pullCommands(world: World) {
       issue.updatedAt = timestamp();
     }),
 
-    /** Changes nothing that REST shows. */
+    /** Changes nothing in the comments that REST shows. `resolved: false` reopens it. */
     resolveThread: repositoryCommand(
       world,
-      onIssue.extend({ threadId: z.int() }),
-      (repository, { number, threadId }) => {
-        found(pullNumbered(repository, number).pull.diffComments.find((comment) => comment.threadId === threadId));
-        world.resolvedThreads.add(threadId);
+      onIssue.extend({ threadId: z.int(), resolved: z.boolean().default(true) }),
+      (repository, { number, threadId, resolved }) => {
+        const first = found(threadsOf(pullNumbered(repository, number)).find((it) => it.threadId === threadId));
+        first.resolvedBy = resolved ? repository.owner : undefined;
       },
     ),
+
+    /** As after a push that has changed its lines. */
+    outdateThread: repositoryCommand(world, onIssue.extend({ threadId: z.int() }), (repository, input) => {
+      const { diffComments } = pullNumbered(repository, input.number).pull;
+      for (const comment of diffComments) if (comment.threadId === input.threadId) comment.outdated = true;
+    }),
 
     mergePullRequest: repositoryCommand(
       world,

@@ -3,14 +3,14 @@ import { Refusal } from '../../kit/server.ts';
 import { editIssue, setState } from '../issues.ts';
 import { merge } from '../merging.ts';
 import { isPull, mergeMethodSchema, sameName } from '../model.ts';
-import { addReview, openPull, pullNumbered } from '../pulls.ts';
+import { addReview, openPull, pullNumbered, startThread, withHunks } from '../pulls.ts';
 import { requestReviews } from '../triage.ts';
 import { roleOf } from '../world.ts';
 import { visibleReviews } from './comments.ts';
 import { listedPullShape, pullShape, reviewShape } from './issue-shapes.ts';
 import { selected } from './issues.ts';
 import { created, ok, paged, type RepositoryCall, repositoryRoute, requireWriter } from './route.ts';
-import { fileShape } from './shapes.ts';
+import { COPILOT, fileShape } from './shapes.ts';
 import { actOf } from './triage.ts';
 
 const MAX_LISTED_FILES = 3000;
@@ -34,6 +34,10 @@ const reviewRequest = z.object({
   event: z.enum(['APPROVE', 'REQUEST_CHANGES', 'COMMENT']).optional(),
   body: z.string().default(''),
   commit_id: z.string().optional(),
+  comments: z
+    .object({ path: z.string(), line: z.int(), start_line: z.int().optional(), body: z.string() })
+    .array()
+    .default([]),
 });
 
 const pullOf = ({ repository, params }: RepositoryCall) => pullNumbered(repository, params.pull_number);
@@ -73,7 +77,7 @@ export const pullRoutes = [
 
   repositoryRoute('GET /pulls/{pull_number}/files', ['pull_requests'], async (call) => {
     const { baseSha, headSha } = pullOf(call).pull;
-    const changes = (await call.repository.git.changes(baseSha, headSha)).slice(0, MAX_LISTED_FILES);
+    const changes = (await call.repository.git.patches(baseSha, headSha)).slice(0, MAX_LISTED_FILES);
     return paged(call, changes, (page) => page.map((change) => fileShape(call, headSha, change)));
   }),
 
@@ -92,11 +96,19 @@ export const pullRoutes = [
     );
   }),
 
-  repositoryRoute('POST /pulls/{pull_number}/reviews', ['pull_requests'], (call) => {
-    const issue = pullOf(call);
-    const { event, body, commit_id: sha } = reviewRequest.parse(call.body);
-    const state = event ? REVIEW_STATES[event] : 'PENDING';
-    return ok(reviewShape(call, issue, addReview(call.world, issue, { author: call.token.user, state, body, sha })));
+  repositoryRoute('POST /pulls/{pull_number}/reviews', ['pull_requests'], async (call) => {
+    const [issue, author] = [pullOf(call), call.token.user];
+    const { event, body, commit_id: sha, comments } = reviewRequest.parse(call.body);
+    const refusal = (error: string) => new Refusal(422, 'Unprocessable Entity', { errors: [error] });
+    if (issue.pull.reviews.some((it) => it.author === author && it.state === 'PENDING')) {
+      throw refusal('User can only have one pending review per pull request');
+    }
+    const threads = comments.map(({ start_line, ...it }) => ({ ...it, startLine: start_line }));
+    const placed = await withHunks(call.repository, issue, threads, sha);
+    if (placed.some(({ hunk }) => !hunk)) throw refusal('Line could not be resolved');
+    const review = addReview(call.world, issue, { author, state: event ? REVIEW_STATES[event] : 'PENDING', body, sha });
+    for (const comment of placed) startThread(call.world, issue, review, comment);
+    return ok(reviewShape(call, issue, review));
   }),
 
   repositoryRoute('POST /pulls/{pull_number}/requested_reviewers', ['pull_requests'], (call) => {
@@ -104,6 +116,7 @@ export const pullRoutes = [
     const issue = pullOf(call);
     const { reviewers } = z.object({ reviewers: z.string().array() }).parse(call.body);
     const users = reviewers.map((login) => {
+      if (login === COPILOT) return call.world.user(login);
       const user = call.world.findUser(login);
       if (user === issue.author) throw new Refusal(422, 'Review cannot be requested from pull request author.');
       if (!user || !roleOf(call.repository, user))

@@ -161,7 +161,7 @@ function rulesetShapes(rule: Rule, id: number) {
     dismiss_stale_reviews_on_push: false,
     require_code_owner_review: false,
     require_last_push_approval: false,
-    required_review_thread_resolution: false,
+    required_review_thread_resolution: rule.resolvedThreads,
   };
   const checks = {
     required_status_checks: rule.requiredChecks.map(({ name, appId }) => ({ context: name, integration_id: appId })),

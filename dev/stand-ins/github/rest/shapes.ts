@@ -3,6 +3,8 @@ import { fullName, type User } from '../model.ts';
 import type { Place } from './route.ts';
 
 export const LONG_AGO = '2020-01-01T00:00:00Z';
+/** The reviewer's own name, which shows only on its reviews. Elsewhere it goes by "Copilot". */
+export const COPILOT = 'copilot-pull-request-reviewer[bot]';
 
 const USER_LINKS = 'events followers following gists organizations received_events repos starred subscriptions';
 const REPOSITORY_LINKS = `archive assignees blobs branches collaborators comments commits compare contents contributors
@@ -15,15 +17,16 @@ function links(base: string, names: string): Record<string, string> {
 
 export function userShape(origin: string, { id, login }: User) {
   const url = `${origin}/api/v3/users/${encodeURIComponent(login)}`;
+  const app = /^(.+)\[bot\]$/.exec(login)?.[1];
   return {
-    login,
+    login: login === COPILOT ? 'Copilot' : login,
     id,
     node_id: `U_${id}`,
-    type: login.endsWith('[bot]') ? 'Bot' : 'User',
+    type: app ? 'Bot' : 'User',
     site_admin: false,
     gravatar_id: '',
     avatar_url: `${origin}/avatars/u/${id}?v=4`,
-    html_url: `${origin}/${encodeURIComponent(login)}`,
+    html_url: `${origin}/${app ? `apps/${app}` : encodeURIComponent(login)}`,
     url,
     ...links(url, USER_LINKS),
   };
@@ -107,6 +110,7 @@ export function fileShape({ api, web }: Place, head: string, change: FileChange)
     additions,
     deletions,
     changes: additions + deletions,
+    patch: change.patch || undefined,
     blob_url: `${web}/blob/${head}/${encodeURIComponent(path)}`,
     raw_url: `${web}/raw/${head}/${encodeURIComponent(path)}`,
     contents_url: `${api}/contents/${encodeURIComponent(path)}?ref=${head}`,

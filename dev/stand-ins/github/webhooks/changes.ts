@@ -9,7 +9,7 @@ import type {
   Review,
   Status,
 } from '../model.ts';
-import { isPull } from '../model.ts';
+import { isPull, threadsOf } from '../model.ts';
 
 export type Change =
   | { type: 'opened' | 'closed' | 'reopened'; issue: Issue }
@@ -20,6 +20,7 @@ export type Change =
   | { type: 'synchronize'; issue: Pull; before: string }
   | { type: 'review'; issue: Pull; review: Review }
   | { type: 'diffComment'; issue: Pull; comment: DiffComment }
+  | { type: 'thread'; issue: Pull; first: DiffComment }
   | { type: 'checkRun'; run: CheckRun }
   | { type: 'status'; status: Status }
   | { type: 'push'; push: Repository['pushes'][number] };
@@ -33,6 +34,7 @@ export class ChangeFeed {
   readonly #repository: Repository;
   readonly #seen = new WeakSet<object>();
   readonly #issues = new Map<Issue, IssueState>();
+  readonly #resolved = new WeakMap<DiffComment, boolean>();
   readonly #runs = new Map<CheckRun, CheckRun['state']>();
 
   constructor(repository: Repository) {
@@ -78,6 +80,11 @@ export class ChangeFeed {
     for (const review of this.#unseen(sent)) yield { type: 'review', issue, review };
     for (const comment of this.#unseen(diffComments)) {
       if (sent.some(({ id }) => id === comment.reviewId)) yield { type: 'diffComment', issue, comment };
+    }
+    for (const first of threadsOf(issue)) {
+      const resolved = first.resolvedBy !== undefined;
+      if (resolved !== (this.#resolved.get(first) ?? false)) yield { type: 'thread', issue, first };
+      this.#resolved.set(first, resolved);
     }
   }
 

@@ -1,4 +1,13 @@
-import { fullName, type Issue, isPull, type Pull, type RecordedEvent, type Status, type User } from '../model.ts';
+import {
+  type DiffComment,
+  fullName,
+  type Issue,
+  isPull,
+  type Pull,
+  type RecordedEvent,
+  type Status,
+  type User,
+} from '../model.ts';
 import { found } from '../refusals.ts';
 import { commentShape, countedPullShape, diffCommentShape, milestoneShape, reviewShape } from '../rest/issue-shapes.ts';
 import { type Place, placeOf } from '../rest/route.ts';
@@ -78,11 +87,19 @@ async function draft(world: World, place: Place, change: Change): Promise<Draft>
       return onPull('pull_request_review', issue, review.author, { action: 'submitted', review: shape });
     }
     case 'diffComment': {
-      const shape = diffCommentShape(place, change.issue, change.comment);
-      const position = { position: 1, original_position: 1, side: 'RIGHT' };
-      const range = { start_line: null, original_start_line: null, start_side: null };
-      const comment = { ...shape, ...position, ...range, reactions: reactions(shape.url) };
+      const comment = hookDiffComment(place, change.issue, change.comment);
       return onPull('pull_request_review_comment', change.issue, change.comment.author, { action: 'created', comment });
+    }
+    case 'thread': {
+      const { issue, first } = change;
+      const comments = issue.pull.diffComments.filter(({ threadId }) => threadId === first.threadId);
+      return onPull('pull_request_review_thread', issue, first.resolvedBy ?? owner, {
+        action: first.resolvedBy ? 'resolved' : 'unresolved',
+        thread: {
+          node_id: `PRRT_${first.threadId}`,
+          comments: comments.map((it) => hookDiffComment(place, issue, it)),
+        },
+      });
     }
     case 'blocker':
       return { event: 'issue_dependencies', payload: dependencyFields(place, change), sender: change.blocker.actor };
@@ -93,6 +110,12 @@ async function draft(world: World, place: Place, change: Change): Promise<Draft>
     case 'push':
       return { event: 'push', payload: pushFields(place, change), sender: world.user(change.push.actor) };
   }
+}
+
+function hookDiffComment(place: Place, issue: Pull, comment: DiffComment) {
+  const shape = diffCommentShape(place, issue, comment);
+  const position = { position: 1, original_position: 1, side: 'RIGHT', start_side: shape.start_line && 'RIGHT' };
+  return { ...shape, ...position, line: shape.line ?? null, reactions: reactions(shape.url) };
 }
 
 function eventFields(place: Place, event: RecordedEvent): Webhook['payload'] {

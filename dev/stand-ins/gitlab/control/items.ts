@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { addNote, createIssue, record, update } from '../items.ts';
-import { approve, DRAFT, leaveTrain, merge, openMergeRequest, setReviewers, writeMerge } from '../merge-requests.ts';
+import { approve, DRAFT, leaveTrain, merge, openMergeRequest, requestReview, writeMerge } from '../merge-requests.ts';
 import { found, isPaid, numbered } from '../model.ts';
 import { followBranches } from '../pushes.ts';
 import { quickActions } from '../quick-actions.ts';
@@ -109,7 +109,7 @@ export function mergeRequestCommands(world: World) {
     asReviewer: z.boolean().default(true),
     body: z.string().default(''),
     comments: z
-      .strictObject({ path: z.string(), line: z.int().default(1), body: z.string() })
+      .strictObject({ path: z.string(), startLine: z.int().optional(), line: z.int().default(1), body: z.string() })
       .array()
       .default([]),
   });
@@ -135,7 +135,7 @@ export function mergeRequestCommands(world: World) {
 
     requestReview: projectCommand(world, onItem.extend({ reviewers: login.array() }), (act, input) => {
       const request = requestOf(act, input);
-      setReviewers(act, request, [...request.reviewers.keys(), ...input.reviewers.map((name) => world.user(name))]);
+      for (const name of input.reviewers) requestReview(act, request, world.user(name));
       update(act, request, {});
     }),
 
@@ -152,6 +152,11 @@ export function mergeRequestCommands(world: World) {
       return { id: found(request.notes.at(-1)).id, threadIds };
     }),
 
+    /** A comment in a review that is not sent. */
+    draftComment: projectCommand(world, onItem.extend({ body: z.string() }), (act, input) => {
+      requestOf(act, input).drafts.push({ author: act.user, body: input.body });
+    }),
+
     /** Removes the reviewer, and their approval. */
     dismissReview: projectCommand(world, onItem.extend({ id: z.int() }), (act, input) => {
       const request = requestOf(act, input);
@@ -162,9 +167,14 @@ export function mergeRequestCommands(world: World) {
       update(act, request, {});
     }),
 
-    resolveThread: projectCommand(world, onItem.extend({ threadId: z.int() }), (act, input) => {
-      for (const note of requestOf(act, input).notes) if (note.threadId === input.threadId) note.resolved = true;
-    }),
+    resolveThread: projectCommand(
+      world,
+      onItem.extend({ threadId: z.int(), resolved: z.boolean().default(true) }),
+      (act, input) => {
+        for (const note of requestOf(act, input).notes)
+          if (note.threadId === input.threadId) note.resolved = input.resolved;
+      },
+    ),
 
     /** Shows this as `detailed_merge_status`, and refuses to merge, until it is called without one. */
     forceMergeStatus: projectCommand(world, onItem.extend({ status: z.string().optional() }), (act, input) => {

@@ -21,6 +21,7 @@ const rule = z.strictObject({
   requiredApprovals: z.int().default(0),
   /** Merges by fast-forward. */
   upToDate: z.boolean().default(false),
+  resolvedThreads: z.boolean().default(false),
   mergeQueue: z.enum(['automatic', 'manual']).optional(),
   developersCanMerge: z.boolean().default(true),
   mergers: login.array().optional(),
@@ -112,6 +113,11 @@ export function setupCommands(world: World) {
       }
     }),
 
+    /** As the account of an access token is. It needs a role like anyone else. */
+    markAsBot: command(z.strictObject({ login }), (input) => {
+      world.user(input.login).bot = true;
+    }),
+
     /** A blocked user is still listed as a member. */
     blockUser: command(z.strictObject({ login }), (input) => {
       world.user(input.login).blocked = true;
@@ -198,6 +204,7 @@ function ruleSettings(rules: z.output<typeof rule>[], defaultBranch: string) {
     pipelineMustSucceed: rules.some(({ requiredChecks }) => requiredChecks.length > 0),
     requiredApprovals: Math.max(0, ...rules.map(({ requiredApprovals }) => requiredApprovals)),
     mergeMethod: rules.some(({ upToDate }) => upToDate) ? ('ff' as const) : ('merge' as const),
+    resolvedThreads: rules.some(({ resolvedThreads }) => resolvedThreads),
     mergeTrain: rules.find(({ mergeQueue }) => mergeQueue)?.mergeQueue,
     developersCanMerge: rules.every(({ developersCanMerge }) => developersCanMerge),
     mergers: rules.find(({ mergers }) => mergers)?.mergers,

@@ -35,15 +35,15 @@ const requestOf = ({ project, params }: ProjectCall) => numbered(project.mergeRe
 const changesOf = ({ project }: ProjectCall, { baseSha, headSha }: MergeRequest) =>
   project.git.changes(baseSha, headSha);
 
-/** The hunk has the right number of lines, but not their text. */
-export function diffShape({ path, previousPath = path, status, additions, deletions }: FileChange) {
+/** Without a patch, the hunk has the right number of lines, but not their text. */
+export function diffShape({ path, previousPath = path, status, additions, deletions, patch }: FileChange) {
   return {
     old_path: previousPath,
     new_path: path,
     new_file: status === 'added',
     renamed_file: status === 'renamed',
     deleted_file: status === 'removed',
-    diff: `@@ -1,${deletions} +1,${additions} @@\n${'-\n'.repeat(deletions)}${'+\n'.repeat(additions)}`,
+    diff: patch ?? `@@ -1,${deletions} +1,${additions} @@\n${'-\n'.repeat(deletions)}${'+\n'.repeat(additions)}`,
   };
 }
 
@@ -124,6 +124,29 @@ export const mergeRequestRoutes: Routes = {
       head_commit_sha: sha,
       created_at: at,
     })),
+
+  [`GET ${ONE}/versions/{version_id}`]: async (call) => {
+    const { versions, baseSha } = requestOf(call);
+    const { id, sha } = found(versions.find((it) => it.id === Number(call.params.version_id)));
+    const { git, settings } = call.project;
+    const commits = {
+      head_commit_sha: sha,
+      start_commit_sha: baseSha,
+      base_commit_sha: await git.mergeBase(baseSha, sha),
+    };
+    return ok({
+      id,
+      ...commits,
+      diffs: (await git.patches(baseSha, sha)).slice(0, settings.maxDiffFiles).map(diffShape),
+    });
+  },
+
+  [`GET ${ONE}/draft_notes`]: (call) =>
+    ok(
+      requestOf(call).drafts.flatMap(({ author, body }) =>
+        author === call.user ? { author_id: author.id, note: body } : [],
+      ),
+    ),
 
   [`GET ${ONE}/reviewers`]: (call) =>
     ok([...requestOf(call).reviewers].map(([user, state]) => ({ user: userShape(user), state }))),

@@ -1,14 +1,38 @@
 import * as z from 'zod';
+import { hunkUpTo } from '../../kit/patches.ts';
+import { Refusal } from '../../kit/server.ts';
 import { addNote } from '../items.ts';
-import { found, type Issue, type Item, MAINTAINER, type MergeRequest, type Note, now, numbered } from '../model.ts';
+import {
+  DEVELOPER,
+  found,
+  type Issue,
+  type Item,
+  isThread,
+  MAINTAINER,
+  type MergeRequest,
+  type Note,
+  now,
+  numbered,
+} from '../model.ts';
 import { quickActions } from '../quick-actions.ts';
 import { created, need, ok, type ProjectCall, page, type Routes, sorted, userShape } from './route.ts';
 
 const noteSchema = z.strictObject({ body: z.string().min(1) });
+const diffNoteSchema = noteSchema.extend({
+  position: z.strictObject({
+    ...{ position_type: z.literal('text'), base_sha: z.string(), start_sha: z.string(), head_sha: z.string() },
+    ...{ old_path: z.string(), new_path: z.string(), old_line: z.int().optional(), new_line: z.int() },
+  }),
+});
 
 const discussionId = ({ threadId }: Note) => threadId.toString(16).padStart(40, 'd');
 const threadOf = (item: Item, note: Note) => item.notes.filter(({ threadId }) => threadId === note.threadId);
-const isAlone = (item: Item, note: Note) => !note.position && threadOf(item, note).length === 1;
+const isAlone = (item: Item, note: Note) => !isThread(item, note);
+
+function positionShape({ path, startLine, line }: NonNullable<Note['position']>) {
+  const at = (new_line: number) => ({ new_line, old_line: null });
+  return { new_path: path, ...at(line), line_range: startLine ? { start: at(startLine), end: at(line) } : null };
+}
 
 function noteShape(item: Item, note: Note) {
   const { id, body, position, system = false, internal = false, resolved = false } = note;
@@ -16,7 +40,7 @@ function noteShape(item: Item, note: Note) {
     ...{ id, body, system, internal },
     type: position ? 'DiffNote' : isAlone(item, note) ? null : 'DiscussionNote',
     author: userShape(note.author),
-    ...(position && { position: { new_path: position.path, new_line: position.line, old_line: null } }),
+    ...(position && { position: positionShape(position) }),
     ...(isAlone(item, note) ? { resolvable: false } : { resolvable: true, resolved }),
     created_at: note.createdAt,
     updated_at: note.updatedAt,
@@ -75,6 +99,35 @@ function routesUnder(parent: string, itemOf: (call: ProjectCall) => Issue | Merg
 }
 
 export const noteRoutes: Routes = {
+  // An unchanged line must be given by both of its numbers, and an added one by the new number alone.
+  'POST /merge_requests/{iid}/discussions': async (call) => {
+    const request = numbered(call.project.mergeRequests, call.params.iid);
+    const { body, position } = call.body(diffNoteSchema);
+    const { new_path: path, new_line: line } = position;
+    const files = await call.project.git.patches(position.base_sha, position.head_sha);
+    const shown = hunkUpTo(files.find((it) => it.path === path)?.patch, line)?.at(-1);
+    if (!shown || shown.oldLine !== position.old_line) {
+      throw new Refusal(400, '400 Bad request - Note {:line_code=>["must be a valid line code"]}');
+    }
+    const actions = quickActions(body);
+    const note = addNote(call, request, { body: actions.text, position: { path, line } });
+    await actions.run(call, request);
+    return created(discussionShape(request, note));
+  },
+
+  'PUT /merge_requests/{iid}/discussions/{discussion_id}': (call) => {
+    const request = numbered(call.project.mergeRequests, call.params.iid);
+    const first = found(
+      request.notes.find((note) => discussionId(note) === call.params.discussion_id),
+      'Discussion',
+    );
+    if (request.author !== call.user) need(call, DEVELOPER);
+    if (isAlone(request, first)) throw new Refusal(403, '403 Forbidden');
+    const { resolved } = call.body(z.strictObject({ resolved: z.boolean() }));
+    for (const note of threadOf(request, first)) note.resolved = resolved;
+    return ok(discussionShape(request, first));
+  },
+
   ...routesUnder('/issues/{iid}', ({ project, params }) => numbered(project.issues, params.iid)),
   ...routesUnder('/merge_requests/{iid}', ({ project, params }) => numbered(project.mergeRequests, params.iid)),
 };

@@ -14,6 +14,11 @@ export const accountRoutes: Routes<Call> = {
     return page(call, users, userShape);
   },
 
+  'GET /users/{id}': ({ world, params }) => {
+    const user = found(world.usersWithIds([Number(params.id)])[0], 'User');
+    return ok({ ...userShape(user), bot: user.bot ?? false });
+  },
+
   'GET /personal_access_tokens/self': ({ token }) => ok({ scopes: token.scopes, expires_at: token.expiresAt ?? null }),
 };
 
