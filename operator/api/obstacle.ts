@@ -16,6 +16,7 @@ export type ObstacleKind =
   | 'MergeMethodOff'
   | 'SignaturesRequired'
   | 'ChecksUnreadable'
+  | 'ChecksPartlyHidden'
   | 'LogsUnreadable'
   | 'LabelsUnreadable'
   | 'NotChecked';

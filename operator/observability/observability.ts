@@ -2,6 +2,7 @@ import { collectDefaultMetrics, type Registry } from 'prom-client';
 import { configMaps } from '../lib/kube/resources.ts';
 import type { Cluster } from '../runtime/cluster.ts';
 import { readRecord } from '../runtime/step-record.ts';
+import { flakyCheckCounter } from './flaky-checks.ts';
 import { OwnedSeries } from './series.ts';
 import type { TracingOptions } from './spans.ts';
 import { progressSpans, stepSpans } from './spans.ts';
@@ -27,6 +28,7 @@ export async function startObservability(cluster: Cluster, isLeading: () => bool
     ),
   );
   const work = workMetrics(series);
+  const countFlaky = flakyCheckCounter(series);
   const reading = new Set<Promise<void>>();
 
   async function reportStep(expedition: StoredExpedition, change: Transition, ended: Transition['endedSteps'][number]) {
@@ -44,6 +46,7 @@ export async function startObservability(cluster: Cluster, isLeading: () => bool
     if (!old) return;
     const [expedition, change] = [current ?? old, transition(old, current, clock.now())];
     work.count(expedition, change);
+    countFlaky(old, expedition);
     sink?.send(progressSpans(expedition, change));
     for (const ended of change.endedSteps) {
       const report: Promise<void> = reportStep(expedition, change, ended)

@@ -11,7 +11,7 @@ const when = (applies: unknown, kind: ObstacleKind, message: string, remedy: str
 
 /** What would stop the work that this spec asks for. What the forge does not show is no obstacle. */
 export function forgeObstacles(outlook: Outlook, spec: WatchedRepoSpec, base: string): Found[] {
-  const { renamedTo, pullRequestsOff, checksUnreadable, logsUnreadable } = outlook;
+  const { renamedTo, pullRequestsOff, checksUnreadable, checksPartlyHidden, logsUnreadable } = outlook;
   return [
     ...when(
       renamedTo,
@@ -29,6 +29,7 @@ export function forgeObstacles(outlook: Outlook, spec: WatchedRepoSpec, base: st
       'Checks cannot be read, so no pull request will pass CI.',
       sentence(checksUnreadable ?? ''),
     ),
+    ...when(checksPartlyHidden, 'ChecksPartlyHidden', 'Only a part of CI can be seen.', checksPartlyHidden ?? ''),
     ...when(
       logsUnreadable && spec.ci.maxFixes > 0,
       'LogsUnreadable',

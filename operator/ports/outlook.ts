@@ -13,6 +13,8 @@ export interface Outlook {
   /** Why the credential cannot read checks, or their logs, and what to grant, in a sentence. */
   checksUnreadable?: string;
   logsUnreadable?: string;
+  /** What of CI the credential cannot see although it works, and what to do about it, in sentences. */
+  checksPartlyHidden?: string;
   /** What to grant, if the labels that the repository inherits from its organization cannot be read. */
   labelsUnreadable?: string;
   /** False if the forge can show nobody but our account to have write access, so that only listed people count. */

@@ -29,13 +29,6 @@ export function clipBytes(text: string, maxBytes: number): string {
   return `${text.slice(0, read)}…`;
 }
 
-/** Like `tail -c`, it does not mark the cut. */
-export function tailBytes(text: string, maxBytes: number): string {
-  const bytes = utf8.encode(text).subarray(-maxBytes);
-  const first = bytes.findIndex((byte) => (byte & 0xc0) !== 0x80);
-  return first < 0 ? '' : new TextDecoder().decode(bytes.subarray(first));
-}
-
 /** One line that is safe to print on a terminal. */
 export function oneLine(text: string, max: number): string {
   return clip(text.replace(/[\s\p{Cc}]+/gu, ' ').trim(), max);

@@ -21,7 +21,7 @@ export interface StepResult {
 }
 
 export interface JobResult {
-  result: 'success' | 'failure';
+  result: 'success' | 'failure' | 'skipped';
   startedAt: Date;
   /** What came before the first step. */
   setUpLog: string[];

@@ -1,4 +1,12 @@
-import { type CheckRun, type Repository, type Rule, type Status, timestamp } from './model.ts';
+import {
+  ACTIONS_APP_ID,
+  type CheckRun,
+  type Repository,
+  type Rule,
+  type Status,
+  timestamp,
+  type WorkflowRun,
+} from './model.ts';
 import { checkLength, invalid } from './refusals.ts';
 import type { World } from './world.ts';
 
@@ -6,9 +14,20 @@ const PASSING = ['success', 'neutral', 'skipped'];
 
 /** Finishes or restarts a check. An unfinished run is updated; a finished one gets a successor. */
 export function reportCheck(world: World, repository: Repository, report: Omit<CheckRun, 'id' | 'at'>): void {
+  if (report.appId === ACTIONS_APP_ID) workflowRunOf(world, repository, report.sha, report.suite);
   const run = latestRuns(repository, report.sha).find((it) => keyOf(it) === keyOf(report));
   if (run && !isFinished(run)) Object.assign(run, report);
   else repository.checkRuns.push({ ...report, id: world.nextId(), at: timestamp() });
+}
+
+/** Made when it is first needed. Until told otherwise, each suite is a workflow of its own. */
+export function workflowRunOf(world: World, repository: Repository, sha: string, suite: number): WorkflowRun {
+  const known = repository.workflowRuns.find((run) => run.sha === sha && run.suite === suite);
+  if (known) return known;
+  const workflow = `.github/workflows/ci${suite === 1 ? '' : `-${suite}`}.yml`;
+  const run = { id: world.nextId(), sha, suite, workflow, event: 'push', attempt: 1, startedAt: timestamp() };
+  repository.workflowRuns.push(run);
+  return run;
 }
 
 export function addStatus(world: World, repository: Repository, report: Omit<Status, 'id' | 'at'>): Status {

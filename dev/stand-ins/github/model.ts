@@ -103,6 +103,7 @@ export interface Repository {
   /** False stands for an older Enterprise Server, which has no issue dependencies. */
   dependencies: boolean;
   checkRuns: CheckRun[];
+  workflowRuns: WorkflowRun[];
   statuses: Status[];
   pushes: { ref: string; before?: string; after?: string; actor: string }[];
   merges: Merge[];
@@ -243,7 +244,23 @@ export interface CheckRun {
   state: 'queued' | 'in_progress' | z.infer<typeof conclusionSchema>;
   summary?: string;
   log?: string;
+  /** How it ends when it is run again. */
+  onRerun?: CheckRun['state'];
   at: string;
+}
+
+/** Its jobs are the check runs of Actions in its suite. */
+export interface WorkflowRun {
+  id: number;
+  sha: string;
+  suite: number;
+  /** The path of its file. */
+  workflow: string;
+  event: string;
+  attempt: number;
+  /** Where its jobs do not tell it. */
+  state?: CheckRun['state'] | 'startup_failure';
+  startedAt: string;
 }
 
 export const statusStateSchema = z.enum(['pending', 'success', 'failure', 'error']);

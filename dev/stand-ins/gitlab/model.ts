@@ -165,6 +165,8 @@ export interface Job {
   status: string;
   allowFailure?: boolean;
   retried?: boolean;
+  /** How it ends when it is retried. */
+  onRetry?: string;
   log?: string;
   description?: string;
   targetUrl?: string;

@@ -76,6 +76,15 @@ export function reportJob({ world, project }: Act, pipeline: Pipeline, report: O
   return job;
 }
 
+/** The job gets a successor, which ends as its `onRetry` says or else as it did before. */
+export function retryJob(act: Act, pipeline: Pipeline, job: Job): Job {
+  if (job.retried || UNFINISHED.includes(job.status)) throw new Refusal(403, '403 Forbidden - Job is not retryable');
+  const { id: _, onRetry, ...report } = job;
+  const finish = async () => reportJob(act, pipeline, { ...report, status: onRetry ?? report.status });
+  act.world.changeLater(act.project, act.project.settings.ci?.delayMs ?? 0, finish);
+  return reportJob(act, pipeline, { ...report, status: 'pending' });
+}
+
 /** A status joins the commit's newest pipeline. Without one it starts its own, which becomes the head pipeline. */
 export function addStatus(act: Act, sha: string, status: Omit<Job, 'id' | 'kind'>, pipelineId?: number): Job {
   if ([...(status.description ?? '')].length > 255) throw new Refusal(400, 'Description is too long');

@@ -10,6 +10,7 @@ import { JOB_LINK, JobLogs } from './job-logs.ts';
 const MAX_DESCRIPTION = 255;
 /** Actions ends a status's name with the event: "CI / test (push)" on a base branch, "CI / test (pull_request)" on ours. */
 const EVENT = / \([a-z_]+\)$/;
+const EVENT_OF_A_COMMIT = / \((push|pull_request(_target|_sync)?)\)$/;
 
 const statusReply = z.object({
   id: z.number(),
@@ -25,7 +26,7 @@ type Status = z.infer<typeof statusReply>;
 const STATES: Record<string, Check['state']> = {
   pending: 'pending',
   success: 'passed',
-  skipped: 'passed',
+  skipped: 'skipped',
   failure: 'failed',
   error: 'failed',
 };
@@ -38,7 +39,15 @@ export function latestStatuses(api: ForgejoApi, sha: string): Promise<Status[]> 
 export function stateOf({ status, description }: Status): Check['state'] {
   // Actions reports a cancelled job as a failure.
   if (status === 'failure' && description === 'Has been cancelled') return 'inconclusive';
+  // Forgejo and older versions of Gitea report a skipped job as a success.
+  if (status === 'success' && description === 'Has been skipped') return 'skipped';
   return STATES[status] ?? 'inconclusive';
+}
+
+/** Every job has a status from the moment its run is made, so the statuses tell all that the runs would. */
+function ofActions(context: string): Pick<Check, 'job' | 'workflow' | 'occasional'> {
+  const [workflow] = context.split(' / ');
+  return { job: context.replace(EVENT, ''), workflow, ...(!EVENT_OF_A_COMMIT.test(context) && { occasional: true }) };
 }
 
 export function checkMethods(api: ForgejoApi): Pick<Forge, 'checks' | 'checkLog' | 'setCommitStatus'> {
@@ -48,7 +57,7 @@ export function checkMethods(api: ForgejoApi): Pick<Forge, 'checks' | 'checkLog'
       (await latestStatuses(api, sha)).map((status) => ({
         id: `${sha}:${status.id}`,
         name: status.context,
-        job: JOB_LINK.test(status.target_url) ? status.context.replace(EVENT, '') : undefined,
+        ...(JOB_LINK.test(status.target_url) && ofActions(status.context)),
         state: stateOf(status),
         // Actions gives a link without the host.
         url: status.target_url ? URL.parse(status.target_url, api.origin)?.href : undefined,

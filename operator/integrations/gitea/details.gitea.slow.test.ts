@@ -34,7 +34,7 @@ test('an unrelated history is no descendant, and its changes are not known', asy
 test('reads statuses over several pages, and does not take a warning for a verdict', async () => {
   const { forge, repo } = await start();
   const { sha } = await forge.branch('trunk');
-  const states = { success: 'passed', skipped: 'passed', warning: 'inconclusive', error: 'failed' };
+  const states = { success: 'passed', skipped: 'skipped', warning: 'inconclusive', error: 'failed' };
   const reported = Array.from({ length: 13 }, (_, n) => Object.keys(states).map((state) => [`${state} ${n}`, state]));
   for (const [context, state] of reported.flat()) await repo.request('POST', `/statuses/${sha}`, { context, state });
   expect((await forge.checks(sha)).map(({ name, state }) => [name, state]).toSorted()).toEqual(

@@ -258,6 +258,6 @@ describe('Forgejo 16', () => {
     }
     await control.setCheck({ repo, ref: 'trunk', state: 'cancelled' });
     const states = (await forge.checks((await forge.branch('trunk'))?.sha ?? '')).map(({ state }) => state);
-    expect(states).toEqual(['passed', 'passed', 'inconclusive', 'failed', 'inconclusive']);
+    expect(states).toEqual(['passed', 'skipped', 'inconclusive', 'failed', 'inconclusive']);
   });
 });

@@ -105,7 +105,7 @@ export class Merging {
     ]);
     const passes = ({ name, pattern }: RequiredCheck) => {
       const matching = statuses.filter(({ context }) => pattern?.test(context) ?? context === name);
-      return matching.length > 0 && matching.every((status) => stateOf(status) === 'passed');
+      return matching.length > 0 && matching.every((status) => ['passed', 'skipped'].includes(stateOf(status)));
     };
     const approvals = standingVerdicts(reviews).filter(({ state, official }) => state === 'APPROVED' && official);
     return required.every(passes) && approvals.length >= base.required_approvals;

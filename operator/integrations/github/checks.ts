@@ -4,120 +4,116 @@ import { clip } from '../../lib/text/clip.ts';
 import type { Check, Forge } from '../../ports/forge.ts';
 import { MAX_LOG_BYTES } from '../common/logs.ts';
 import type { GitHubApi } from './api.ts';
+import {
+  asCheckRun,
+  checkRunReply,
+  checksOf,
+  fromStatus,
+  jobReply,
+  statusReply,
+  type WorkflowRun,
+  workflowRunReply,
+} from './check-results.ts';
+import { type CiAccess, NEITHER_READABLE } from './ci-access.ts';
 
 const MAX_DESCRIPTION = 140;
 
-const runReply = z.object({
-  id: z.number(),
-  name: z.string(),
-  status: z.string(),
-  conclusion: z.string().nullable(),
-  html_url: z.string().nullable(),
-  app: z.object({ id: z.number(), slug: z.string().optional() }).nullable(),
-  output: z.object({ title: z.string().nullable(), summary: z.string().nullable(), text: z.string().nullable() }),
-});
-const statusReply = z.object({
-  id: z.number(),
-  context: z.string(),
-  state: z.string(),
-  description: z.string().nullable(),
-  target_url: z.string().nullable(),
-  avatar_url: z.string().nullable(),
-});
-const runsPage = z.object({ check_runs: runReply.array() }).transform((page) => page.check_runs);
+const checkRunsPage = z.object({ check_runs: checkRunReply.array() }).transform((page) => page.check_runs);
+const workflowRunsPage = z.object({ workflow_runs: workflowRunReply.array() }).transform((page) => page.workflow_runs);
+const jobsPage = z.object({ jobs: jobReply.array() }).transform((page) => page.jobs);
 // The combined `state` is left unread: it is "pending" for ever where there are no statuses.
 const statusesPage = z.object({ statuses: statusReply.array() }).transform((page) => page.statuses);
+const outputReply = z.object({
+  output: z.object({ title: z.string().nullable(), summary: z.string().nullable(), text: z.string().nullable() }),
+});
 const logReply = z.union([z.string(), z.instanceof(ArrayBuffer).transform((bytes) => Buffer.from(bytes).toString())]);
 
-type Run = z.infer<typeof runReply>;
+type CheckMethods = Pick<Forge, 'checks' | 'checkLog' | 'rerun' | 'setCommitStatus'>;
 
-const STATES: Record<string, Check['state']> = {
-  pending: 'pending',
-  success: 'passed',
-  neutral: 'passed',
-  skipped: 'passed',
-  failure: 'failed',
-  error: 'failed',
-  timed_out: 'failed',
-  startup_failure: 'failed',
-};
+export function checkMethods(api: GitHubApi, access: CiAccess): CheckMethods {
+  const { actions, checks, repos } = api.rest;
+  const statuses = (ref: string) => api.list(repos.getCombinedStatusForRef, { ref }, statusesPage);
 
-export function checkMethods(api: GitHubApi): Pick<Forge, 'checks' | 'checkLog' | 'setCommitStatus'> {
-  const statuses = (ref: string) => api.list(api.rest.repos.getCombinedStatusForRef, { ref }, statusesPage);
+  async function workflowRuns(head_sha: string): Promise<WorkflowRun[]> {
+    try {
+      return await api.list(
+        actions.listWorkflowRunsForRepo,
+        { head_sha, exclude_pull_requests: true },
+        workflowRunsPage,
+      );
+    } catch (error) {
+      // An Enterprise Server need not have Actions. A repository that is lost fails the other reads.
+      if (!isServiceError(error, 'NotFound')) throw error;
+      return [];
+    }
+  }
 
-  async function runSummary(check_run_id: number): Promise<string> {
-    const { output } = await api.call(api.rest.checks.get, { check_run_id }, runReply);
-    return [output.title, output.summary, output.text].filter(Boolean).join('\n\n');
+  async function jobsOf(run: WorkflowRun) {
+    const jobs = await api.list(actions.listJobsForWorkflowRun, { run_id: run.id, filter: 'latest' }, jobsPage);
+    return jobs.map((job) => asCheckRun(job, run));
+  }
+
+  /** The runs come first, so that no job is older news than the run that it is put with. */
+  async function runsAndJobs(ref: string): Promise<Check[]> {
+    const runs = await access.read('actions', () => workflowRuns(ref));
+    const checkRuns = await access.read('checks', () =>
+      api.list(checks.listForRef, { ref, filter: 'latest' }, checkRunsPage),
+    );
+    if (checkRuns) return checksOf(runs ?? [], checkRuns);
+    if (!runs) throw new ServiceError('Forbidden', NEITHER_READABLE);
+    return checksOf(runs, (await Array.fromAsync(runs, jobsOf)).flat());
+  }
+
+  async function summaryOf(check_run_id: number): Promise<string> {
+    const { output } = (await access.read('checks', () => api.call(checks.get, { check_run_id }, outputReply))) ?? {};
+    return [output?.title, output?.summary, output?.text].filter(Boolean).join('\n\n');
   }
 
   async function jobLog(job_id: number): Promise<string> {
     try {
-      const handling = { keepBytes: MAX_LOG_BYTES };
-      return await api.call(api.rest.actions.downloadJobLogsForWorkflowRun, { job_id }, logReply, handling);
+      return await api.call(actions.downloadJobLogsForWorkflowRun, { job_id }, logReply, { keepBytes: MAX_LOG_BYTES });
     } catch (error) {
       // Logs expire, need a permission of their own, and do not exist for a check run that a workflow step created.
       if (!isServiceError(error, 'NotFound', 'Forbidden')) throw error;
-      return `${await runSummary(job_id)}\n\nThe job's log could not be read. ${error.message}`.trim();
+      return `${await summaryOf(job_id)}\n\nThe job's log could not be read. ${error.message}`.trim();
     }
-  }
-
-  async function log(check: Check): Promise<string> {
-    const [kind, id = '', sha = ''] = check.id.split(':');
-    if (kind === 'job') return jobLog(Number(id));
-    if (kind === 'run') return runSummary(Number(id));
-    const status = (await statuses(sha)).find(({ context }) => context === check.name);
-    if (!status) throw new ServiceError('NotFound', `GitHub has no status ${check.name} on ${sha}`);
-    return [status.description, status.target_url].filter(Boolean).join('\n');
   }
 
   return {
     async checks(sha) {
-      const [runs, commitStatuses] = await Promise.all([
-        api.list(api.rest.checks.listForRef, { ref: sha, filter: 'latest' }, runsPage),
-        statuses(sha),
-      ]);
-      return [
-        ...runs.filter((run) => !isSuperseded(run, runs)).map(fromRun),
-        ...commitStatuses.map((status) => fromStatus(status, sha)),
-      ];
+      const [ran, commitStatuses] = await Promise.all([runsAndJobs(sha), statuses(sha)]);
+      return [...ran, ...commitStatuses.map((status) => fromStatus(status, sha))];
     },
 
-    checkLog: log,
+    async checkLog(check) {
+      const [kind, id = '', sha = ''] = check.id.split(':');
+      if (kind === 'job') return jobLog(Number(id));
+      if (kind === 'run') return summaryOf(Number(id));
+      if (kind === 'workflow')
+        return `The workflow ${check.name} failed outside any job, so it has no log. Most often its file, or one that it calls, is not valid. See ${check.url}`;
+      const status = (await statuses(sha)).find(({ context }) => context === check.name);
+      if (!status) throw new ServiceError('NotFound', `GitHub has no status ${check.name} on ${sha}`);
+      return [status.description, status.target_url].filter(Boolean).join('\n');
+    },
+
+    async rerun(attempt) {
+      const [run_id = 0, number] = attempt.split(':').map(Number);
+      const isStillLast = async () => {
+        const run = await api.call(actions.getWorkflowRun, { run_id }, workflowRunReply);
+        return run.run_attempt === number && run.status === 'completed';
+      };
+      try {
+        if (await isStillLast()) await api.send(actions.reRunWorkflowFailedJobs, { run_id });
+      } catch (error) {
+        // Somebody may have been quicker, which GitHub answers with a 403 too.
+        if (!isServiceError(error, 'Forbidden') || (await isStillLast())) throw error;
+      }
+    },
 
     setCommitStatus(sha, { name, state, description }) {
       // GitHub refuses a description with a four-byte character, such as an emoji.
       const accepted = clip(description.replace(/[\u{10000}-\u{10ffff}]/gu, ''), MAX_DESCRIPTION);
-      return api.send(api.rest.repos.createCommitStatus, { sha, context: name, state, description: accepted });
+      return api.send(repos.createCommitStatus, { sha, context: name, state, description: accepted });
     },
-  };
-}
-
-/**
- * "Latest" is per check suite, so a run that a newer one cancelled is still listed. Only those are dropped: two
- * workflows may each have a job of the same name, and the newer one's success must not hide the other's failure.
- */
-function isSuperseded(run: Run, runs: Run[]): boolean {
-  if (run.conclusion !== 'cancelled' && run.conclusion !== 'stale') return false;
-  return runs.some((other) => other.id > run.id && other.name === run.name && other.app?.id === run.app?.id);
-}
-
-function fromRun(run: Run): Check {
-  return {
-    id: `${run.app?.slug === 'github-actions' ? 'job' : 'run'}:${run.id}`,
-    name: run.name,
-    state: run.status === 'completed' ? (STATES[run.conclusion ?? ''] ?? 'inconclusive') : 'pending',
-    source: run.app ? String(run.app.id) : undefined,
-    url: run.html_url ?? undefined,
-  };
-}
-
-function fromStatus(status: z.infer<typeof statusReply>, sha: string): Check {
-  return {
-    id: `status:${status.id}:${sha}`,
-    name: status.context,
-    state: STATES[status.state] ?? 'inconclusive',
-    // A status names its app nowhere but in the address of the avatar, which GitHub itself fills in.
-    source: /\/in\/(\d+)(\?|$)/.exec(status.avatar_url ?? '')?.[1],
-    url: status.target_url ?? undefined,
   };
 }

@@ -21,7 +21,7 @@ describe('the Forge contract', () => forgeContract(async () => githubForgeDriver
 describe('the Tracker contract', () => trackerContract(async () => githubTrackerDriver(await start())));
 
 describe('checks', () => {
-  test('only success, neutral and skipped pass, and a cancelled run yields to its successor', async () => {
+  test('only success and neutral pass, and a cancelled run yields to its successor', async () => {
     const { forge, control, repo, sha } = await startWithPullRequest();
     const set = (name, state, suite = 1) => control.setCheck({ repo, ref: sha, name, state, suite });
     for (const state of ['queued', 'neutral', 'skipped', 'timed_out', 'cancelled', 'action_required'])
@@ -39,7 +39,7 @@ describe('checks', () => {
       'neutral passed',
       'queued pending',
       'restarted passed',
-      'skipped passed',
+      'skipped skipped',
       'timed_out failed',
     ]);
   });
@@ -67,7 +67,7 @@ describe('checks', () => {
     expect((await forge.branchRules('trunk')).requiredChecks).toEqual([deploy, { name: 'lint' }]);
   });
 
-  test('a token that cannot read check runs is an error, and one that cannot read logs says so', async () => {
+  test('a token that can read neither check runs nor Actions is an error, and one that cannot read logs says so', async () => {
     const { connect, control, repo, sha } = await startWithPullRequest();
     const limitedTo = async (permissions) =>
       connect({ token: await control.createToken({ login: 'robot', permissions }) }).forge;
@@ -76,7 +76,7 @@ describe('checks', () => {
     const blind = await limitedTo({ statuses: 'read' });
     await expect(blind.checks(sha)).rejects.toMatchObject({
       kind: 'Forbidden',
-      message: expect.stringContaining('checks=read'),
+      message: expect.stringContaining('neither check runs nor workflow runs'),
     });
     const forge = await limitedTo({ statuses: 'read', checks: 'read' });
     expect(await forge.checkLog((await forge.checks(sha))[0])).toMatch(/^The summary.*actions=read/s);
@@ -225,7 +225,7 @@ describe('limits and guards', () => {
     skip(5);
     expect(await poll()).toEqual(settled);
     await control.setCheck({ repo, ref: sha, state: 'success' });
-    expect(await poll()).toEqual({ ...settled, core: settled.core + 1 });
+    expect(await poll()).toEqual({ ...settled, core: settled.core + 2 });
   });
 
   test.for([

@@ -2,6 +2,7 @@ import type { Http } from '../../lib/http/http.ts';
 import type { Forge } from '../../ports/forge.ts';
 import type { Tracker } from '../../ports/tracker.ts';
 import { checkMethods } from './checks.ts';
+import { CiAccess } from './ci-access.ts';
 import { conversation, recentComments, thread } from './discussions.ts';
 import { feedbackMethods } from './feedback.ts';
 import { gitObjects } from './git-objects.ts';
@@ -36,14 +37,15 @@ export function connectGitHub(connection: GitHubConnection): { forge: Forge; tra
   const identity = 'token' in credential ? tokenIdentity(target, credential.token) : appIdentity(target, credential);
   const { api } = identity;
   const people = peopleOf(identity, trustedUsers, trustedTeams);
+  const ciAccess = new CiAccess();
   const forge: Forge = {
-    ...repositoryMethods(identity, target.http, gitUrl),
+    ...repositoryMethods(identity, target.http, gitUrl, ciAccess),
     objects: gitObjects(api),
     updateBranch: (number, expectedHead) => updateBranch(api, number, expectedHead),
     ...pullRequestMethods(api),
-    ...checkMethods(api),
+    ...checkMethods(api, ciAccess),
     ...feedbackMethods(api, people),
-    outlook: outlookOf(api, people),
+    outlook: outlookOf(api, people, ciAccess),
     discussion: (number, threadId) =>
       threadId === undefined ? conversation(api, people, number) : thread(api, people, number, threadId),
     commentsSince: (since) => recentComments(api, people, 'pull', since),

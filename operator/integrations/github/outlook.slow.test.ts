@@ -141,7 +141,7 @@ describe('the outlook', () => {
     await control.updateRepository({ repo, rules: [{ kind: 'classic', signatures: true }] });
     const { forge } = connect({ token: await control.createToken({ login: 'robot', permissions: {} }) });
     expect(await forge.outlook('trunk')).toEqual({
-      checksUnreadable: expect.stringContaining('Checks and Commit statuses'),
+      checksUnreadable: expect.stringMatching(/Actions.*Checks.*Commit statuses/),
       hasWriters: true,
       unreadableTeams: [],
     });
@@ -149,9 +149,14 @@ describe('the outlook', () => {
 
   test('misses the logs only where there are workflows', async () => {
     const { forge, connect, control, repo } = await start();
-    const app = await control.createApp({ slug: 'logless', repos: [repo], permissions: { contents: 'write' } });
+    const app = await control.createApp({
+      slug: 'logless',
+      repos: [repo],
+      permissions: { contents: 'write', checks: 'read', statuses: 'read' },
+    });
     const logless = connect(app).forge;
-    expect(await logless.outlook('trunk')).toMatchObject({ logsUnreadable: undefined, mayMerge: undefined });
+    expect(await logless.outlook('trunk')).toMatchObject({ mayMerge: undefined });
+    expect((await logless.outlook('trunk')).logsUnreadable).toBeUndefined();
     await control.push({ repo, as: 'writer', branch: 'trunk', files: { '.github/workflows/ci.yml': 'on: push' } });
     expect((await logless.outlook('trunk')).logsUnreadable).toContain('Actions');
     expect((await forge.outlook('trunk')).logsUnreadable).toBeUndefined();
@@ -176,7 +181,8 @@ describe('the outlook', () => {
 
   test('raises no alarm for a missing branch, and is an error during an outage', async () => {
     const { forge, control, repo } = await start();
-    expect(await forge.outlook('absent')).toMatchObject({ checksUnreadable: undefined, mayMerge: undefined });
+    const { checksUnreadable, mayMerge } = await forge.outlook('absent');
+    expect([checksUnreadable, mayMerge]).toEqual([undefined, undefined]);
     await control.updateRepository({ repo, rules: [{ signatures: true }] });
     for (const path of ['/graphql', '/rules/', '/rulesets/', '/check-runs']) {
       await control.addFault({ effect: 'status', path, status: 503 });

@@ -1,9 +1,11 @@
 import * as z from 'zod';
 import { Memo } from '../../lib/http/memo.ts';
-import { isForbidden, unlessHidden } from '../../lib/http/unless-hidden.ts';
+import { unlessHidden } from '../../lib/http/unless-hidden.ts';
 import { sameName } from '../../lib/text/case.ts';
 import type { Outlook } from '../../ports/outlook.ts';
 import type { GitHubApi } from './api.ts';
+import type { CiAccess } from './ci-access.ts';
+import { ciOutlook } from './ci-outlook.ts';
 import { canStopMerge, type MergeFacts, mergeOutlook } from './merge-outlook.ts';
 import type { People } from './people.ts';
 import { rulesetRules } from './rulesets.ts';
@@ -56,13 +58,19 @@ interface Answers {
   queue: Memo<boolean | undefined>;
 }
 
-export function outlookOf(api: GitHubApi, people: People): (branch: string) => Promise<Outlook> {
+export function outlookOf(api: GitHubApi, people: People, ciAccess: CiAccess): (branch: string) => Promise<Outlook> {
   const answers: Answers = { branch: new Memo(QUERY_MAX_AGE), queue: new Memo(QUERY_MAX_AGE) };
-  return (branch) => outlook(api, people, answers, branch);
+  return (branch) => outlook(api, people, ciAccess, answers, branch);
 }
 
 /** Its requests go in turn, as GitHub asks. */
-async function outlook(api: GitHubApi, people: People, answers: Answers, branch: string): Promise<Outlook> {
+async function outlook(
+  api: GitHubApi,
+  people: People,
+  ciAccess: CiAccess,
+  answers: Answers,
+  branch: string,
+): Promise<Outlook> {
   const repository = await api.call(api.rest.repos.get, {}, repositoryReply);
   const own = await people.ownLogin();
   const present = { owner: repository.owner.login, name: repository.name };
@@ -94,8 +102,7 @@ async function outlook(api: GitHubApi, people: People, answers: Answers, branch:
       classic: classic && { ...classic, admitsUs: forPerson(classic.viewerCanPush) },
       hasQueue,
     }),
-    checksUnreadable: await checksUnreadable(api, branch),
-    logsUnreadable: hasWorkflows ? await logsUnreadable(api) : undefined,
+    ...(await ciOutlook(api, ciAccess, branch, hasWorkflows)),
     hasWriters: await hasWriters(api, repository, own),
     unreadableTeams: await people.teams.unreadable(),
   };
@@ -109,23 +116,6 @@ async function bindingRules(api: GitHubApi, branch: string): Promise<MergeFacts[
     if (ruleset?.current_user_can_bypass) binding.set(ruleset_id, ruleset.current_user_can_bypass === 'never');
   }
   return rules?.map((rule) => ({ ...rule, binds: binding.get(rule.ruleset_id) }));
-}
-
-async function checksUnreadable(api: GitHubApi, ref: string): Promise<string | undefined> {
-  const params = { ref, per_page: 1 };
-  const missing = [
-    (await isForbidden(api.send(api.rest.checks.listForRef, params))) && 'Checks',
-    (await isForbidden(api.send(api.rest.repos.getCombinedStatusForRef, params))) && 'Commit statuses',
-  ];
-  const names = missing.filter(Boolean).join(' and ');
-  return names ? `GitHub does not show the credential the results of CI; grant it read access to ${names}.` : undefined;
-}
-
-/** Listing the workflows takes the same permission as reading a job's log. */
-async function logsUnreadable(api: GitHubApi): Promise<string | undefined> {
-  return (await isForbidden(api.send(api.rest.actions.listRepoWorkflows, { per_page: 1 })))
-    ? 'GitHub does not show the credential the logs of Actions jobs; grant it read access to Actions.'
-    : undefined;
 }
 
 async function hasWriters(api: GitHubApi, { owner, permissions }: z.infer<typeof repositoryReply>, own: string) {

@@ -3,6 +3,7 @@ import type { Http } from '../../lib/http/http.ts';
 import { isServiceError, ServiceError } from '../../lib/http/service-error.ts';
 import type { BranchRules, Forge } from '../../ports/forge.ts';
 import { pushProbe } from '../common/push-probe.ts';
+import { CHECK_RUNS_HIDDEN, type CiAccess } from './ci-access.ts';
 import type { Identity } from './identity.ts';
 import { fileReply, pathsOf } from './pull-requests.ts';
 import { type Rule, rulesetRules } from './rulesets.ts';
@@ -43,7 +44,12 @@ const messagesReply = z
   .object({ commits: z.object({ commit: z.object({ message: z.string() }) }).array() })
   .transform(({ commits }) => commits.map(({ commit }) => commit.message));
 
-export function repositoryMethods(identity: Identity, http: Http, gitUrl: string): RepositoryMethods {
+export function repositoryMethods(
+  identity: Identity,
+  http: Http,
+  gitUrl: string,
+  ciAccess: CiAccess,
+): RepositoryMethods {
   const { api } = identity;
   const acceptsPush = pushProbe(http, 'GitHub');
 
@@ -121,7 +127,10 @@ export function repositoryMethods(identity: Identity, http: Http, gitUrl: string
     async branchRules(name) {
       const [branch, rules] = await Promise.all([findBranch(name), rulesetRules(api, name)]);
       if (!branch) throw new ServiceError('NotFound', `GitHub has no branch ${name}`);
-      return { requiredChecks: requiredChecks(branch.protection?.required_status_checks, rules) };
+      return {
+        requiredChecks: requiredChecks(branch.protection?.required_status_checks, rules),
+        ...(ciAccess.lacks('checks') && { blindSpot: CHECK_RUNS_HIDDEN }),
+      };
     },
   };
 }

@@ -46,6 +46,7 @@ const EVENTS = new Map<unknown, z.ZodType<Partial<Hint>>>([
   ['pull_request_review_thread', aboutReview.transform((hint) => ({ ...hint, threads: true }))],
   ['check_run', z.object({ check_run: checked }).transform((it) => aboutChecks(it.check_run))],
   ['check_suite', z.object({ check_suite: checked }).transform((it) => aboutChecks(it.check_suite))],
+  ['workflow_run', z.object({ workflow_run: checked }).transform((it) => aboutChecks(it.workflow_run))],
   ['status', z.object({ sha: z.string() }).transform(({ sha }) => ({ shas: [sha] }))],
   [
     'push',

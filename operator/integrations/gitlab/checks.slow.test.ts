@@ -43,7 +43,7 @@ test('jobs that may fail, optional manual jobs and skipped jobs are neither red 
   await job('preview', 'manual', { allowFailure: true });
   await job('cleanup', 'skipped');
   await job('test', 'cancelled');
-  expect(await states()).toEqual(['test inconclusive']);
+  expect(await states()).toEqual(['cleanup skipped', 'test inconclusive']);
 });
 
 test('a blocking manual job, and the jobs behind it, are not waited for as if they ran', async () => {
@@ -75,6 +75,27 @@ test("a configuration error and another system's status fail, each with its reas
   await control.setStatus({ repo, ref: 'work', context: 'scan', state: 'failure', description: '2 findings' });
   expect(await states()).toEqual(['pipeline failed', 'scan failed']);
   expect((await logs()).toSorted()).toEqual(['2 findings', 'jobs:test has no script']);
+});
+
+test('a failed job is retried once, also in a child pipeline, and its result is another attempt', async () => {
+  const { forge, control, repo, sha, job, states } = await start();
+  await job('flaky', 'failure', { onRerun: 'success' });
+  await job('broken', 'failure', { trigger: 'web' });
+  await control.setStatus({ repo, ref: 'work', context: 'scan', state: 'failure' });
+  const attempts = async () => (await forge.checks(sha)).flatMap(({ attempt }) => attempt ?? []);
+  const first = await attempts();
+  expect(first).toHaveLength(2);
+
+  for (const attempt of [...first, ...first]) await forge.rerun(attempt);
+  await expect
+    .poll(() => states(), { timeout: 60_000 })
+    .toEqual(['flaky passed', 'scan failed', 'web passed', 'web/broken failed']);
+  const [again] = await attempts();
+  expect(first).not.toContain(again);
+  expect((await control.checkRuns({ repo })).filter(({ name }) => name === 'broken')).toHaveLength(2);
+
+  await control.addFault({ effect: 'status', path: '/retry', status: 403 });
+  await expect(forge.rerun(again)).rejects.toMatchObject({ kind: 'Forbidden' });
 });
 
 test('our status joins the pipeline without changing what CI said, and can be pending twice', async () => {

@@ -8,7 +8,10 @@ import type { GitLabApi } from './api.ts';
 import { type Pipeline, pipelineReply, pipelinesOf } from './pipelines.ts';
 
 const MAX_DESCRIPTION = 255;
+/** The name of a pipeline as a whole. */
+const PIPELINE = 'pipeline';
 const MOVING = ['waiting_for_resource', 'preparing', 'waiting_for_callback', 'pending', 'running', 'scheduled'];
+const SOURCES_OF_A_COMMIT = ['push', 'merge_request_event', 'parent_pipeline'];
 const STATUS_STATES = { pending: 'pending', success: 'success', failure: 'failed', error: 'failed' };
 
 const resultReply = z.object({
@@ -27,14 +30,17 @@ const statusReply = resultReply.extend({
 /** `order` grows with time. */
 type Result = Omit<Check, 'state'> & { order: number; state: Check['state'] | 'ignored' };
 
-export function checkMethods(api: GitLabApi): Pick<Forge, 'checks' | 'checkLog' | 'setCommitStatus'> {
+export function checkMethods(api: GitLabApi): Pick<Forge, 'checks' | 'checkLog' | 'rerun' | 'setCommitStatus'> {
   return {
     async checks(sha) {
       const project = await api.project();
       const latest = await Promise.all(
         [...Map.groupBy(await pipelinesOf(project, sha), ({ ref }) => ref).values()].map(async (pipelines) => {
           const results = (await Promise.all(pipelines.map((pipeline) => resultsOf(project, pipeline)))).flat();
-          return [...new Map(results.toSorted((a, b) => a.order - b.order).map((it) => [it.name, it])).values()];
+          // A pipeline of another source that skips a job does not answer for it.
+          const rank = ({ state }: Result) => (state === 'skipped' ? 0 : 1);
+          const ordered = results.toSorted((a, b) => rank(a) - rank(b) || a.order - b.order);
+          return [...new Map(ordered.map((it) => [it.name, it])).values()];
         }),
       );
       return latest
@@ -56,6 +62,19 @@ export function checkMethods(api: GitLabApi): Pick<Forge, 'checks' | 'checkLog' 
       if (kind === 'bridge') return `The downstream pipeline did not pass. See ${check.url}`;
       const status = (await statusesOf(project, sha)).find((it) => String(it.id) === id);
       return [status?.description, check.url].filter(Boolean).join('\n');
+    },
+
+    async rerun(attempt) {
+      const project = await api.project();
+      const [pipeline = '', job = ''] = attempt.split(':');
+      // A job that has been retried is no longer listed.
+      const isStillLast = async () =>
+        (await project.list(path`/pipelines/${pipeline}/jobs`, jobReply.array())).some(({ id }) => String(id) === job);
+      try {
+        if (await isStillLast()) await project.send('POST', path`/jobs/${job}/retry`, {});
+      } catch (error) {
+        if (!isServiceError(error, 'Forbidden') || (await isStillLast())) throw error;
+      }
     },
 
     // A status that joins no pipeline starts one, which GitLab then takes for the merge request's CI.
@@ -97,15 +116,24 @@ async function resultsOf(project: RestClient, pipeline: Pipeline, prefix = ''): 
     state: stateOf(it, held),
     url: url ?? undefined,
   });
-  const results = [
-    ...jobs.map((it) => result(it, `job:${it.id}`, it.web_url)),
-    ...bridges.map((it) => result(it, `bridge:${it.id}`, it.downstream_pipeline?.web_url ?? it.web_url)),
+  const ofCi = {
+    workflow: PIPELINE,
+    ...(!SOURCES_OF_A_COMMIT.includes(pipeline.source ?? 'push') && { occasional: true }),
+  };
+  const attemptOf = ({ id, status }: (typeof jobs)[number]) =>
+    status === 'failed' && { attempt: `${pipeline.id}:${id}` };
+  const results: Result[] = [
+    ...jobs.map((it) => ({ ...result(it, `job:${it.id}`, it.web_url), ...ofCi, ...attemptOf(it) })),
+    ...bridges.map((it) => ({
+      ...result(it, `bridge:${it.id}`, it.downstream_pipeline?.web_url ?? it.web_url),
+      ...ofCi,
+    })),
     ...external.map((it) => result(it, `status:${it.id}:${pipeline.sha}`, it.target_url)),
   ];
   // A configuration that does not parse gives a failed pipeline without jobs.
   if (own.length === 0 && pipeline.source !== 'external') {
-    const whole = { ...pipeline, name: 'pipeline', allow_failure: false };
-    results.push(result(whole, `pipeline:${pipeline.id}`, pipeline.web_url));
+    const whole = { ...pipeline, name: PIPELINE, allow_failure: false };
+    results.push({ ...result(whole, `pipeline:${pipeline.id}`, pipeline.web_url), ...ofCi });
   }
   // By default a trigger job passes as soon as its child pipeline has been created.
   for (const { name, allow_failure, downstream_pipeline: child } of bridges) {
@@ -119,6 +147,7 @@ async function resultsOf(project: RestClient, pipeline: Pipeline, prefix = ''): 
 function stateOf({ status, allow_failure }: z.infer<typeof resultReply>, held: boolean): Result['state'] {
   if (status === 'success') return 'passed';
   if (MOVING.includes(status) || (status === 'created' && !held)) return 'pending';
-  if (status === 'skipped' || allow_failure) return 'ignored';
+  if (status === 'skipped') return 'skipped';
+  if (allow_failure) return 'ignored';
   return status === 'failed' ? 'failed' : 'inconclusive';
 }

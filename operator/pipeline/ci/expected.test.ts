@@ -191,6 +191,18 @@ describe('skipped checks', () => {
   });
 });
 
+test('no step is paid for while the credential can read no checks at all', async () => {
+  const world = new World();
+  const obstacle = { kind: 'ChecksUnreadable', message: 'Checks cannot be read.', remedy: 'Grant Actions.' };
+  world.repo.status.internal = { obstacles: [obstacle] };
+  await world.reconcile();
+  expect([world.state, world.kinds]).toEqual(['Waiting/ForgeRefused (stalled)', []]);
+  expect(world.status.message).toBe('Checks cannot be read. Grant Actions.');
+  obstacle.kind = 'ChecksPartlyHidden';
+  await world.reconcile();
+  expect(world.kinds).toEqual(['Implement']);
+});
+
 test('a required check that the credential cannot see does not pass, and the status says why', async () => {
   const world = await opened();
   world.forge.rules = { requiredChecks: [{ name: 'scan' }], blindSpot: 'The token cannot read check runs.' };

@@ -1,6 +1,7 @@
 import { issueId } from '../../api/issue-reference.ts';
 import { onlyReviews, ships } from '../../api/missions.ts';
 import { branchName, dryRunName } from '../../api/names.ts';
+import { asLimitation } from '../../api/obstacle.ts';
 import { addressOf, displayAddress } from '../../api/repository-url.ts';
 import { oneLine } from '../../lib/text/clip.ts';
 import { listed, referenceTo, sentence } from '../../lib/text/wording.ts';
@@ -45,7 +46,9 @@ export function claim(situation: StageSituation): StageResult {
   const begun = stepsOfRun(status).length > 0 || status.pullRequest;
   const obstacle =
     awaitDependencies(situation) ??
-    (begun || mayHavePushed(status) || !ships(assigned(situation)) ? undefined : competingPullRequest(situation)) ??
+    (begun || mayHavePushed(status) || !ships(assigned(situation))
+      ? undefined
+      : (competingPullRequest(situation) ?? awaitReadableChecks(situation))) ??
     claimIssue(situation);
   return (
     obstacle ??
@@ -75,6 +78,12 @@ function awaitDependencies({ observed: { dependencies }, status }: StageSituatio
     return wait('AwaitingDependency', `Waiting for ${listed(awaited.map(({ name }) => name))} to succeed.`);
   const which = listed(hopeless.map(({ name, phase }) => `${name} (${phase ?? 'does not exist'})`));
   return wait('AwaitingDependency', `Waiting for ${which}. Retry it, or edit dependsOn.`, { stallAfter: 30_000 });
+}
+
+/** The work would be paid for, and its pull request could never pass CI. */
+function awaitReadableChecks({ observed }: StageSituation): Halt | undefined {
+  const found = observed.repo?.status.internal?.obstacles.find(({ kind }) => kind === 'ChecksUnreadable');
+  return found && wait('ForgeRefused', asLimitation(found), { stallAfter: 0 });
 }
 
 function claimIssue(situation: StageSituation): Halt | undefined {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { addStatus, reportCheck } from '../checks.ts';
+import { addStatus, reportCheck, workflowRunOf } from '../checks.ts';
 import { leaveQueue, merge } from '../merging.ts';
 import {
   ACTIONS_APP_ID,
@@ -22,6 +22,7 @@ const diffComment = z.strictObject({
   line: z.int().default(1),
   body: z.string(),
 });
+const checkState = z.enum(['queued', 'in_progress', ...conclusionSchema.options]);
 
 /** What people and CI do to commits. */
 export function commitCommands(world: World) {
@@ -65,7 +66,9 @@ export function commitCommands(world: World) {
       inRepository.extend({
         ref: z.string(),
         name: z.string().default('test'),
-        state: z.enum(['queued', 'in_progress', ...conclusionSchema.options]),
+        state: checkState,
+        /** How it ends when it is run again. By default as it did before. */
+        onRerun: checkState.optional(),
         log: z.string().optional(),
         summary: z.string().optional(),
         appId: z.int().default(ACTIONS_APP_ID),
@@ -73,6 +76,21 @@ export function commitCommands(world: World) {
       }),
       async (repository, { repo: _, ref, ...run }) =>
         reportCheck(world, repository, { ...run, sha: await commitAt(repository, ref) }),
+    ),
+
+    /** The run whose jobs are the checks of `suite`. It need have none. Without a `state`, its jobs tell that. */
+    setWorkflowRun: repositoryCommand(
+      world,
+      inRepository.extend({
+        ref: z.string(),
+        suite: z.int().default(1),
+        workflow: z.string().optional(),
+        event: z.string().optional(),
+        state: z.enum([...checkState.options, 'startup_failure']).optional(),
+      }),
+      async (repository, { repo: _, ref, suite, state, ...fields }) => {
+        Object.assign(workflowRunOf(world, repository, await commitAt(repository, ref), suite), fields, { state });
+      },
     ),
 
     setStatus: repositoryCommand(

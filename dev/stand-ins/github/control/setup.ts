@@ -28,7 +28,7 @@ const USUAL_PERMISSIONS: Permissions = {
   pull_requests: 'write',
   statuses: 'write',
   checks: 'read',
-  actions: 'read',
+  actions: 'write',
   organization_projects: 'write',
 };
 
@@ -184,7 +184,17 @@ async function addRepository(world: World, repo: string, defaultBranch: string):
     mergeMethods: mergeMethodSchema.options,
     roles: new Map(),
     refs: new Map(),
-    ...{ rules: [], issues: [], labels: [], milestones: [], checkRuns: [], statuses: [], pushes: [], merges: [] },
+    ...{
+      rules: [],
+      issues: [],
+      labels: [],
+      milestones: [],
+      checkRuns: [],
+      workflowRuns: [],
+      statuses: [],
+      pushes: [],
+      merges: [],
+    },
     pushedAt: timestamp(),
     lastChange: Promise.resolve(),
   };

@@ -14,6 +14,7 @@ import { repositoryRoutes } from './repositories.ts';
 import type { Site } from './route.ts';
 import { teamRoutes } from './teams.ts';
 import { triageRoutes } from './triage.ts';
+import { workflowRunRoutes } from './workflow-runs.ts';
 
 export const REST_PREFIX = '/api/v3';
 
@@ -30,6 +31,7 @@ const ROUTES = [
   triageRoutes,
   pullRoutes,
   checkRoutes,
+  workflowRunRoutes,
 ]
   .flat()
   .map((route) => {

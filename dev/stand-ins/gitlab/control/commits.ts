@@ -63,14 +63,23 @@ export function commitCommands(world: World) {
       atRef.extend({
         name: z.string().default('test'),
         state: z.enum(['queued', 'in_progress', 'success', 'failure', 'cancelled', 'skipped', 'created', 'manual']),
+        /** How it ends when it is run again. By default as it did before. */
+        onRerun: z.enum(['queued', 'in_progress', 'success', 'failure']).optional(),
         log: z.string().optional(),
         allowFailure: z.boolean().optional(),
         trigger: z.string().optional(),
       }),
-      async (act, { ref, name, state, log, allowFailure, trigger }) => {
+      async (act, { ref, name, state, onRerun, log, allowFailure, trigger }) => {
         const parent = await pipelineAt(act, ref);
         const pipeline = trigger ? childOf(act, parent, trigger) : parent;
-        reportJob(act, pipeline, { kind: 'build', name, status: STATUSES[state], log, allowFailure });
+        reportJob(act, pipeline, {
+          kind: 'build',
+          name,
+          status: STATUSES[state],
+          onRetry: onRerun && STATUSES[onRerun],
+          log,
+          allowFailure,
+        });
       },
     ),
 

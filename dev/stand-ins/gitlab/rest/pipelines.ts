@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { commitAt, DEVELOPER, found, type Job, type Pipeline, REPORTER } from '../model.ts';
-import { addStatus, currentJobs, listedPipelines, pipelineStatus } from '../pipelines.ts';
+import { addStatus, currentJobs, listedPipelines, pipelineStatus, retryJob } from '../pipelines.ts';
 import { created, need, ok, type ProjectCall, page, param, type Routes, sorted, webUrl } from './route.ts';
 
 const statusSchema = z.strictObject({
@@ -50,6 +50,13 @@ export const pipelineRoutes: Routes = {
       .flatMap(({ jobs }) => jobs)
       .find(({ id, kind }) => kind === 'build' && id === Number(params.job_id));
     return { status: 200, headers: { 'content-type': 'text/plain' }, body: Buffer.from(found(job).log ?? '') };
+  },
+
+  'POST /jobs/{job_id}/retry': (call) => {
+    need(call, DEVELOPER);
+    const isMeant = ({ id, kind }: Job) => kind === 'build' && id === Number(call.params.job_id);
+    const pipeline = found(call.project.pipelines.find(({ jobs }) => jobs.some(isMeant)));
+    return created(resultShape(retryJob(call, pipeline, found(pipeline.jobs.find(isMeant)))));
   },
 
   // Jobs are listed here too.
