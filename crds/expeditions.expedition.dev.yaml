@@ -802,6 +802,12 @@ spec:
                           description: The commit that the other fields are for.
                           type: string
                           maxLength: 64
+                        progress:
+                          description: Its checks have all ended once, or have also run since.
+                          type: string
+                          enum:
+                            - ended
+                            - rechecked
                         expected:
                           description: Checks that ran on earlier commits.
                           type: array

@@ -25,6 +25,10 @@ const reruns = z.object({
 
 export const checksState = z.object({
   head: z.string().max(64).optional().describe('The commit that the other fields are for.'),
+  progress: z
+    .enum(['ended', 'rechecked'])
+    .optional()
+    .describe('Its checks have all ended once, or have also run since.'),
   expected: z.array(expectedCheck).max(maxExpected).optional().describe('Checks that ran on earlier commits.'),
   missing: z.array(z.int()).max(maxExpected).optional().describe('Positions of those that a retry would go without.'),
   failed: z.array(name).max(maxFailed).optional().describe('Checks that failed on the commit and have not passed.'),

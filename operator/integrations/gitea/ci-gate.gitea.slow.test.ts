@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { registerRunner } from '../../../dev/gitea/actions/protocol.ts';
+import { GiteaRepository } from '../../../dev/gitea/repository.ts';
 import { useGitea } from '../../../dev/gitea/use-gitea.ts';
 import { waitFor } from '../../../dev/machine/wait.ts';
 import { World } from '../../../dev/simulation/world.ts';
@@ -14,7 +15,10 @@ const job = (more = {}) => ({ 'runs-on': 'ubuntu-latest', steps: [{ run: 'make' 
 /** A pull request with one workflow, and an Expedition that adopts it and may merge it on CI alone. */
 async function start(jobs, trigger = {}) {
   const workflow = JSON.stringify({ name: 'CI', on: { pull_request: trigger }, jobs });
-  const { repo, token } = await gitea.repository('write', { files: { '.gitea/workflows/ci.yaml': workflow } });
+  // A runner takes the jobs of its whole company.
+  const company = await gitea.company('write');
+  const repo = await new GiteaRepository(company, 'shop').create({ '.gitea/workflows/ci.yaml': workflow });
+  const token = await company.createToken('robot');
   const runner = await registerRunner(gitea.server().admin, repo.company.name);
   const connection = connectForgejo({ repositoryUrl: `${gitea.server().url}/${repo.fullName}`, token, http });
   const { forge } = connection;
@@ -25,14 +29,20 @@ async function start(jobs, trigger = {}) {
     repo: { merge: { policy: 'Auto' }, review: { agent: false }, ci: { maxFixes: 0 } },
   });
   Object.assign(world.forge.connection, connection);
+  const finish = (task, result) =>
+    runner.finish(task, { result, startedAt: new Date(), setUpLog: [], steps: [{ result, log: [result] }] });
   const until = (read) => expect.poll(read, { timeout: 60_000, interval: 200 });
   return {
     ...{ repo, forge, world, sha, number, until },
-    async finishJob(result) {
-      const task = await waitFor('a job', runner.fetchTask);
-      await runner.finish(task, { result, startedAt: new Date(), setUpLog: [], steps: [{ result, log: [result] }] });
-    },
-    reaches: (state) => until(() => world.after('10s').then(() => world.state)).toBe(state),
+    finishJob: async (result) => finish(await waitFor('a job', runner.fetchTask), result),
+    /** Given a `result`, the jobs that start meanwhile end with it. */
+    reaches: (state, result?) =>
+      until(async () => {
+        const task = result && (await runner.fetchTask());
+        if (task) await finish(task, result);
+        await world.after('1m');
+        return world.state;
+      }).toBe(state),
     states: async (ref = sha) => (await forge.checks(ref)).map(({ name, state }) => `${name} ${state}`).toSorted(),
   };
 }
@@ -55,13 +65,10 @@ test.for([true, false])('a formatting commit is not merged on its preview (failu
 
 test('a title check that passes in a new run on the same commit is merged with no fix', async () => {
   const types = ['opened', 'edited', 'synchronize'];
-  const { repo, world, number, finishJob, reaches } = await start({ title: job() }, { types });
-  await finishJob('failure');
-  await reaches('Waiting/FixesExhausted (stalled)');
+  const { repo, world, number, reaches } = await start({ title: job() }, { types });
+  await reaches('Waiting/FixesExhausted (stalled)', 'failure');
   await repo.request('PATCH', `/pulls/${number}`, { title: 'feat: add a' });
-  await reaches('Waiting/ChecksPending');
-  await finishJob('success');
-  await reaches('Succeeded/Merged');
+  await reaches('Succeeded/Merged', 'success');
   expect(world.kinds).toEqual([]);
 });
 

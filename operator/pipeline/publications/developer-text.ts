@@ -2,6 +2,7 @@ import type { ExpeditionStatus } from '../../api/expedition-status.ts';
 import { isAboutSetup, isStepFailure, type Reason, reasons } from '../../api/reasons.ts';
 import { findCondition } from '../../lib/kube/conditions.ts';
 import { inertLine } from '../../lib/text/inert.ts';
+import { isRecheck } from '../ci/rechecks.ts';
 import { activeStep } from '../step-history.ts';
 import { stepKinds } from '../step-kinds.ts';
 
@@ -69,7 +70,9 @@ export const isRoutine = (status: ExpeditionStatus): boolean =>
 /** It will have moved on before anyone reads of it. */
 export const isFleeting = (status: ExpeditionStatus): boolean =>
   !isStalled(status) &&
-  (status.phase === 'Running' ? reasonOf(status) !== 'StepRunning' : fleeting.includes(reasonOf(status)));
+  (status.phase === 'Running'
+    ? reasonOf(status) !== 'StepRunning'
+    : fleeting.includes(reasonOf(status)) || isRecheck(status, reasonOf(status)));
 
 /** `status.message` without what takes access to the cluster, inert, and with its commands fit to be copied. */
 function fromMessage({ message = '', pullRequest }: ExpeditionStatus): string {

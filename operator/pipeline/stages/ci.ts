@@ -7,6 +7,7 @@ import { namesOf } from '../ci/check-names.ts';
 import { earlierHeads } from '../ci/earlier-heads.ts';
 import { missingChecks, stateFor } from '../ci/expected.ts';
 import { noteFlaky } from '../ci/flaky.ts';
+import { noteRecheck } from '../ci/rechecks.ts';
 import { rerunFailed } from '../ci/reruns.ts';
 import { awaitChecksOfEdit, editPullRequest, isEditAnswered, wasEditedOnHead } from '../pull-request-edits.ts';
 import { answerOf, mergeCandidate, type Reads } from '../reads.ts';
@@ -42,6 +43,7 @@ export function ci(situation: GateSituation): StageResult {
   if (!state) return awaitReading(earlierChecks, 'the checks of earlier commits', now);
   const summary = summarizeChecks(checks.value, rules.value, repo.ci.ignore);
   if (!wasEditedOnHead(situation)) noteFlaky(situation, state, summary);
+  noteRecheck(state, summary);
   delete state.missing;
   const head = short(pullRequest.headSha);
   const pending = (names: string, why = '') =>
