@@ -21,6 +21,8 @@ export interface Differences {
   refusesEmptyObjections?: boolean;
   /** Our account cannot see that a branch must be up to date. */
   hidesUpToDateRule?: boolean;
+  /** After the forge's own update of a branch, an approval names the new head. */
+  movesApprovals?: boolean;
   /** For a moment after a push, a merge is answered with "try again later". */
   checksInBackground?: boolean;
   /** A comment on the diff is about one line. */

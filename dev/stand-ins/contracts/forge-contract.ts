@@ -5,6 +5,7 @@ import { waitFor } from '../../machine/wait.ts';
 import { discussionContract } from './discussion-contract.ts';
 import type { ForgeDriver } from './driver.ts';
 import { remarksContract } from './feedback-contract.ts';
+import { mergeProofContract, updateBranchContract } from './update-contract.ts';
 
 type Start = () => Promise<ForgeDriver>;
 type StartWithPullRequest = (options?: { hasty: boolean }) => ReturnType<typeof withPullRequest>;
@@ -18,6 +19,7 @@ interface Lacks {
   jobLogs?: boolean;
   namedRequiredChecks?: boolean;
   rebaseOnMerge?: boolean;
+  updateBranch?: boolean;
 }
 
 /** What every `Forge` does. */
@@ -32,6 +34,8 @@ export function forgeContract(start: Start, lacks: Lacks = {}): void {
   describe('feedback', () => feedbackContract(startWithPullRequest));
   describe('remarks', () => remarksContract(start));
   describe('merging', () => mergeContract(startWithPullRequest, lacks));
+  describe('the proof of a clean merge', () => mergeProofContract(start));
+  if (!lacks.updateBranch) describe('updating a branch', () => updateBranchContract(start));
   describe("a pull request's conversation", () => {
     discussionContract(async () => {
       const { forge, number, comment, loseNextReply } = await startWithPullRequest();

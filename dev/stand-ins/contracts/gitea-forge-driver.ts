@@ -40,7 +40,7 @@ export async function giteaForgeDriver(fixture: GiteaFixture): Promise<ForgeDriv
       if (branch !== 'trunk' || !mustBeUpToDate) continue;
       const browser = await signIn(repo, 'writer');
       await waitFor(`#${number} to be outdated`, async () =>
-        /blocked because it.{1,6}s outdated/.test(await browser(`/pulls/${number}`)),
+        /blocked because it.{1,6}s outdated|out-of-date with the base branch/.test(await browser(`/pulls/${number}`)),
       );
     }
   }

@@ -76,6 +76,7 @@ export function githubForgeDriver(fixture: GitHubFixture): ForgeDriver {
   return {
     ...outages(fixture),
     forge,
+    differences: { movesApprovals: true },
     readOnlyForge: async () => connect({ token: await control.createToken({ login: 'robot', readOnly: true }) }).forge,
     push: (branch, files, message) => control.push({ repo, as: 'writer', branch, files, message }),
     forcePush: (branch, files) => control.push({ repo, as: 'writer', branch, files, from: 'trunk', force: true }),

@@ -82,6 +82,8 @@ export interface Review {
   sha: string;
   official: boolean;
   dismissed: boolean;
+  /** A later head that has the same diff as `sha`. */
+  freshAt?: string;
   at: string;
 }
 

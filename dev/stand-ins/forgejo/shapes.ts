@@ -77,13 +77,13 @@ export function shapes(world: World, root: string, repository: Repository) {
       };
     },
 
-    review: (issue: Pull, { author, sha, at, ...review }: Review) => ({
+    review: (issue: Pull, { author, sha, at, freshAt = sha, ...review }: Review) => ({
       ...review,
       html_url: comment(issue, { id: review.id, author, body: '', createdAt: at, updatedAt: at }).html_url,
       user: user(author),
       team: null,
       commit_id: sha,
-      stale: sha !== issue.pull.headSha,
+      stale: freshAt !== issue.pull.headSha,
       comments_count: issue.pull.diffComments.filter(({ reviewId }) => reviewId === review.id).length,
       submitted_at: at,
     }),

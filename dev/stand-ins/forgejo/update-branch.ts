@@ -15,6 +15,12 @@ export async function updateBranch(act: Act, { state, pull }: Pull): Promise<voi
   const tree = await git.mergedTree(baseSha, headSha);
   if (!tree) throw new Refusal(409, 'merge failed because of conflict');
   const message = `Merge branch '${baseBranch}' into ${branch}`;
-  git.setRef(`refs/heads/${branch}`, await git.commitTree(tree, [headSha, baseSha], actor, message));
+  const merge = await git.commitTree(tree, [headSha, baseSha], actor, message);
+  // A review turns stale only when the diff changes, which it does if the base changed one of the same files.
+  const [ours, theirs] = await Promise.all([git.changes(baseSha, headSha), git.changes(headSha, baseSha)]);
+  if (!ours.some(({ path }) => theirs.some((it) => it.path === path))) {
+    for (const review of pull.reviews) if ((review.freshAt ?? review.sha) === headSha) review.freshAt = merge;
+  }
+  git.setRef(`refs/heads/${branch}`, merge);
   await afterPush({ ...act, repository: headRepository });
 }

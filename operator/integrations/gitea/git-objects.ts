@@ -5,7 +5,7 @@ import type { GitObjects, TreeEntry } from '../../ports/git-objects.ts';
 import { type ForgejoApi, listOf } from './api.ts';
 
 const MAX_PAGES = 10;
-const LEAN = { verification: false, files: false };
+const LEAN = { stat: false, verification: false, files: false };
 
 const commitReply = z.object({
   sha: z.string(),
@@ -25,11 +25,10 @@ export function gitObjects(api: ForgejoApi): GitObjects {
     });
 
   return {
-    parents: async (sha) =>
-      (await api.find(api.repo + path`/git/commits/${sha}`, commitReply, { ...LEAN, stat: false }))?.parents,
+    parents: async (sha) => (await api.find(api.repo + path`/git/commits/${sha}`, commitReply, LEAN))?.parents,
 
     async commitsBetween(base, head) {
-      const found = await api.find(api.repo + path`/compare/${base}...${head}`, comparisonReply, LEAN);
+      const found = await api.find(api.repo + path`/compare/${base}...${head}`, comparisonReply);
       return found && found.commits.length >= found.total_commits ? found.commits : undefined;
     },
 

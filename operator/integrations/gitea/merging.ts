@@ -1,4 +1,5 @@
 import { BoundedCache } from '../../lib/http/bounded-cache.ts';
+import { Memo } from '../../lib/http/memo.ts';
 import { isServiceError, ServiceError } from '../../lib/http/service-error.ts';
 import { StatusError } from '../../lib/http/status-error.ts';
 import type { MergeRequest, PullRequest, RequiredCheck } from '../../ports/forge.ts';
@@ -6,6 +7,7 @@ import type { ForgejoApi } from './api.ts';
 import { describeBlockers } from './blockers.ts';
 import { type BranchReply, findBranch, protectionOf, requiredChecks } from './branches.ts';
 import { latestStatuses, stateOf } from './checks.ts';
+import { gitObjects } from './git-objects.ts';
 import { explainRefusal } from './merge-refusals.ts';
 import { type Pull, pullReply } from './pull-reply.ts';
 import { reviewsOf, standingVerdicts } from './reviews.ts';
@@ -19,6 +21,7 @@ export class Merging {
   readonly #unmergeableSince = new BoundedCache<string, number>(MAX_REMEMBERED);
   /** Heads whose merge was refused because they were out of date. */
   readonly #refusedAsBehind = new BoundedCache<string, true>(MAX_REMEMBERED);
+  readonly #lackingBase = new Memo<boolean>(Number.POSITIVE_INFINITY);
 
   constructor(api: ForgejoApi, conflictAfterMs: number) {
     this.#api = api;
@@ -33,7 +36,9 @@ export class Merging {
     const base = pull.mergeable ? await findBranch(this.#api, pull.base.ref) : undefined;
     if (!base) return 'unknown';
     if (!base.protected) return 'mergeable';
-    if (pull.merge_base !== pull.base.sha && (await this.#mustBeUpToDate(pull, base))) return 'behind';
+    if (pull.merge_base !== pull.base.sha && (await this.#mustBeUpToDate(pull, base))) {
+      return (await this.#lacksBase(pull)) ? 'behind' : 'unknown';
+    }
     return (await this.#meetsRules(pull, base)) ? 'mergeable' : 'blocked';
   }
 
@@ -89,6 +94,14 @@ export class Merging {
     const since = this.#unmergeableSince.get(key) ?? Date.now();
     this.#unmergeableSince.set(key, since);
     return Date.now() - since >= this.#conflictAfterMs;
+  }
+
+  /** For a moment after a push, the server shows the new head with the old head's merge base. */
+  #lacksBase({ head, base }: Pull): Promise<boolean> {
+    return this.#lackingBase.get(`${head.sha} ${base.sha}`, async () => {
+      const commits = await gitObjects(this.#api).commitsBetween(base.sha, head.sha);
+      return !commits?.some(({ parents }) => parents.includes(base.sha));
+    });
   }
 
   async #mustBeUpToDate(pull: Pull, base: BranchReply): Promise<boolean> {

@@ -4,7 +4,7 @@ import { gitlabForgeDriver, gitlabTrackerDriver, useGitLab } from '../../../dev/
 import { trackerContract } from '../../../dev/stand-ins/contracts/tracker-contract.ts';
 
 const start = useGitLab();
-const lacks = { namedRequiredChecks: true, rebaseOnMerge: true };
+const lacks = { namedRequiredChecks: true, rebaseOnMerge: true, updateBranch: true };
 
 describe('GitLab as a forge', () => forgeContract(async () => gitlabForgeDriver(await start()), lacks));
 describe('GitLab as a tracker', () => trackerContract(async () => gitlabTrackerDriver(await start())));

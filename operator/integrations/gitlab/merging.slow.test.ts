@@ -98,6 +98,17 @@ describe('mergeability', () => {
     expect(await forge.pullRequest(1)).toMatchObject({ mergeability: 'conflicted' });
   });
 
+  test('is "behind" only once no approval is missing, and GitLab has no update to offer', async () => {
+    const { forge, control, repo, first } = await start();
+    const mergeability = async () => (await forge.pullRequest(1))?.mergeability;
+    await control.updateRepository({ repo, rules: [{ requiredApprovals: 1, upToDate: true }] });
+    await control.push({ repo, branch: 'trunk', files: { 'b.txt': 'b' } });
+    expect([await mergeability(), await mergeability()]).toEqual(['unknown', 'blocked']);
+    await control.review({ ...first, as: 'writer', state: 'APPROVED' });
+    expect(await mergeability()).toBe('behind');
+    expect(forge.updateBranch).toBeUndefined();
+  });
+
   test('is never "mergeable" for another word', async () => {
     const { forge, control, first } = await start();
     const expected = { approvals_syncing: 'unknown', discussions_not_resolved: 'blocked', new_next_year: 'blocked' };

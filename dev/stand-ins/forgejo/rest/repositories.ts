@@ -110,7 +110,9 @@ const gitRoutes = [
   repositoryRoute('GET /compare/{basehead}', async ({ repository, params }) => {
     const [baseRef, headRef] = (params.basehead ?? '').split('...');
     const [base, head] = [await commitAt(repository, baseRef), await commitAt(repository, headRef)];
-    const commits = (await repository.git.mergeBase(base, head)) ? await repository.git.between(base, head) : [];
+    // Of several merge bases, the others are listed as if the base lacked them.
+    const mergeBase = await repository.git.mergeBase(base, head);
+    const commits = mergeBase ? await repository.git.between(mergeBase, head) : [];
     return ok({ total_commits: commits.length, commits: commits.toReversed().map(commitShape) });
   }),
 ];

@@ -30,7 +30,7 @@ export const gitObjectRoutes = [
     ok({ sha, tree: found(await listTree(repository.git, sha)), truncated: false }),
   ),
 
-  // The merge is made after the reply. Reviews keep the commit that they were given on.
+  // The merge is made after the reply.
   repositoryRoute('PUT /pulls/{pull_number}/update-branch', ['pull_requests'], async (call) => {
     const { world, repository, token } = call;
     const { state, number, pull } = pullNumbered(repository, call.params.pull_number);
@@ -52,7 +52,10 @@ export const gitObjectRoutes = [
     world.changeLater(repository, UPDATE_DELAY_MS, async () => {
       if (branchSha(repository, branch) !== headSha) return;
       const message = `Merge branch '${baseBranch}' into ${branch}`;
-      git.setRef(`refs/heads/${branch}`, await git.commitTree(tree, [headSha, baseSha], token.user.login, message));
+      const merge = await git.commitTree(tree, [headSha, baseSha], token.user.login, message);
+      // GitHub does not document this, but an approval has been seen to move to the new head.
+      for (const review of pull.reviews) if (review.state === 'APPROVED' && review.sha === headSha) review.sha = merge;
+      git.setRef(`refs/heads/${branch}`, merge);
       await afterPush(world, repository, token.user);
     });
     return { status: 202, body: { message: 'Updating pull request branch.', url: `${call.web}/pull/${number}` } };
