@@ -11,7 +11,7 @@ describe.concurrent('on a real Gitea that blocks outdated branches', { timeout: 
   // Only an admin can read the rule. Any other account learns of it from a refused merge.
   test.each(['write', 'admin'])('approvals and reviews stand over its own update (%s access)', async (access) => {
     const { repo, token } = await gitea.repository(access);
-    await repo.protect({ enable_push: true, block_on_outdated_branch: true, required_approvals: 1 });
+    await repo.protect({ enable_push: true, block_on_outdated_branch: true });
     await scene.applySecret(access, { token });
     await scene.applyRepo(access, {
       ...{ url: `${gitea.server().url}/${repo.fullName}`, forge: 'gitea', secretRef: { name: access } },
@@ -29,6 +29,7 @@ describe.concurrent('on a real Gitea that blocks outdated branches', { timeout: 
     const browser = await signIn(repo, 'writer');
     for (const { number } of reviewed)
       await eventually(async () => expect(await browser(`/pulls/${number}`)).toMatch(/because it.{1,6}s outdated/));
+    await repo.request('PATCH', '/branch_protections/main', { required_approvals: 1 });
     for (const { number, headSha } of reviewed)
       await repo.review(number, { event: 'APPROVED', commit_id: headSha }, 'writer');
 
