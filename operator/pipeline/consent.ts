@@ -1,7 +1,7 @@
 import type { Expedition } from '../api/expedition.ts';
 import { annotations } from '../api/group.ts';
-import { hasName } from '../lib/text/case.ts';
 import { answerOf } from './reads.ts';
+import { isListed } from './remarks/collect.ts';
 import { sameChange } from './same-change.ts';
 import type { Situation, StageSituation } from './situation.ts';
 
@@ -53,7 +53,7 @@ export interface Approval {
 export function approvalsOf({ expedition, status, observed, repo }: StageSituation): Approval[] {
   const same = sameChange(status);
   const onForge = (answerOf(observed.forge.feedback)?.verdicts ?? []).filter(
-    ({ verdict, author, sha }) => verdict === 'approved' && same.includes(sha) && !hasName(repo.review.bots, author),
+    ({ verdict, author, sha }) => verdict === 'approved' && same.includes(sha) && !isListed(repo.review.bots, author),
   );
   return [
     ...same.filter((sha) => approves(expedition, sha)).map((sha) => ({ sha })),

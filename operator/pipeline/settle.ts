@@ -122,6 +122,8 @@ export function settle(situation: Situation, step: Step, record: StepRecord): vo
 function notePushes({ status }: Situation, step: Step, { receipt, ran }: StepRecord): void {
   const last = receipt?.pushes.at(-1);
   if (last) step.pushedSha = last.to;
+  const checks = status.internal?.checks;
+  if (checks && (receipt ? receipt.pushes.some(({ from }) => from !== step.startSha) : ran)) checks.overtaken = true;
   // With no receipt, all that can be checked is that the branch still has the commit that the step began on.
   const pushes = receipt?.pushes ?? (ran && status.branch ? [{ from: step.startSha, to: status.branch }] : []);
   const unchecked = pushes.flatMap(({ from, to }) => (from ? [{ from, to }] : []));

@@ -6,7 +6,7 @@ import { remarksState } from '../pipeline/remarks/ledger.ts';
 import type { Connection } from '../ports/connection.ts';
 import type { Remark } from '../ports/feedback.ts';
 import type { Issue, IssueText, Standing } from '../ports/tracker.ts';
-import { trustOnIssue, vouchedSince, vouchedText } from './vouching.ts';
+import { editsSince, trustOnIssue, vouchedSince, vouchedText } from './vouching.ts';
 
 /** Oldest first. */
 export async function readIssueComments({ tracker, standing }: Connection, issue: string): Promise<Remark[]> {
@@ -43,5 +43,20 @@ export async function readIssueRemarks(
     readVouchedText(connection, issue, expedition),
   ]);
   const { title, body, labels } = issue;
-  return { comments, labels, text: vouched ?? { title, body }, isVouched: vouched !== undefined };
+  const isWhole = vouched !== undefined && !(await leavesOutWriter(connection, issue, vouched, expedition));
+  return { comments, labels, text: isWhole ? vouched : { title, body }, isVouched: isWhole };
+}
+
+/** Going back to before a stranger's edit also undoes the later ones, and a writer's must not go unheard. */
+async function leavesOutWriter(connection: Connection, issue: Issue, vouched: IssueText, { metadata }: Expedition) {
+  const undone = (['title', 'body'] as const).filter((field) => vouched[field] !== issue[field]);
+  if (undone.length === 0) return false;
+  const edits = editsSince(await connection.tracker.edits(issue.id), vouchedSince(metadata));
+  const trusts = trustOnIssue(connection, issue.id);
+  const spoilt = new Set<string>();
+  for (const { field, editor } of edits.filter((edit) => undone.includes(edit.field))) {
+    if (editor === undefined || !(await trusts(editor))) spoilt.add(field);
+    else if (spoilt.has(field)) return true;
+  }
+  return false;
 }

@@ -15,6 +15,10 @@ export function vouchedSince(metadata: Expedition['metadata']): string {
   return stated && Date.parse(stated) ? stated : metadata.creationTimestamp;
 }
 
+/** Trackers count in whole seconds, so an edit in the same second may have come afterwards. */
+export const editsSince = (edits: Edit[], since: string): Edit[] =>
+  edits.filter(({ at }) => Date.parse(at) >= Math.floor(Date.parse(since) / 1000) * 1000);
+
 /** The title and body without what strangers changed after `since`. Undefined if the tracker has not kept that. */
 export async function vouchedText(
   issue: IssueText,
@@ -24,10 +28,7 @@ export async function vouchedText(
 ): Promise<IssueText | undefined> {
   const text = { title: issue.title, body: issue.body };
   for (const field of ['title', 'body'] as const) {
-    // Trackers count in whole seconds, so an edit in the same second may have come afterwards.
-    const later = edits.filter(
-      (edit) => edit.field === field && Date.parse(edit.at) >= Math.floor(Date.parse(since) / 1000) * 1000,
-    );
+    const later = editsSince(edits, since).filter((edit) => edit.field === field);
     for (const { editor, before } of later) {
       if (editor !== undefined && (await trusts(editor))) continue;
       if (before === undefined) return undefined;

@@ -29,6 +29,7 @@ export const checksState = z.object({
     .enum(['ended', 'rechecked'])
     .optional()
     .describe('Its checks have all ended once, or have also run since.'),
+  overtaken: z.boolean().optional().describe('Since then a step may have pushed past a head that it did not begin on.'),
   expected: z.array(expectedCheck).max(maxExpected).optional().describe('Checks that ran on earlier commits.'),
   missing: z.array(z.int()).max(maxExpected).optional().describe('Positions of those that a retry would go without.'),
   failed: z.array(name).max(maxFailed).optional().describe('Checks that failed on the commit and have not passed.'),

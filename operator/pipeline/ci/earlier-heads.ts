@@ -13,7 +13,8 @@ export function earlierHeads(scope: ReadScope): EarlierHeads | undefined {
   const known = [...new Set([...starts, status.pullRequest?.headSha, since])].flatMap((sha) =>
     sha && sha !== head ? [sha] : [],
   );
-  return { known, ...(!isWhole && { unseen: { baseBranch, head, since } }) };
+  const hasGaps = !isWhole || status.internal?.checks?.overtaken;
+  return { known, ...(hasGaps && { unseen: { baseBranch, head, since } }) };
 }
 
 /** The commits that our steps began on, and whether their pushes alone lead from `since` to `head`. */

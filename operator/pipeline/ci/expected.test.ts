@@ -209,3 +209,13 @@ test('a required check that the credential cannot see does not pass, and the sta
   await passCI(world);
   expect(world.status.message).toBe('Waiting for the required scan on 0000001. The token cannot read check runs.');
 });
+
+test('a check is expected that ran on a commit which came and went during a step', async () => {
+  const world = await opened(unreviewed());
+  await failCI(world);
+  world.forge.push();
+  world.forge.report('failed', 'e2e');
+  await world.finish();
+  await passCI(world);
+  expect([world.state, world.status.message]).toEqual(['Waiting/ChecksMissing', expect.stringMatching(/^e2e ran/)]);
+});

@@ -33,28 +33,31 @@ export const roundFor = ({ steps = [] }: ExpeditionStatus, { id, after }: Remark
   );
 
 /** What can be said of a remark without asking a model. */
-function evident(remark: TeamRemark): RemarkEntry['asks'] {
+function evident(remark: TeamRemark, inResolvedThread: boolean): RemarkEntry['asks'] {
   if (remark.review === 'changesRequested' && remark.voice === 'person')
     return remark.body.trim() && !wordsBesideCommand(remark.body) ? 'nothing' : 'request';
   // `Feedback.unproven` has these, and they hold the merge whatever they say.
-  const isObjection =
-    remark.standing === 'unproven' && (remark.threadId || (remark.review ?? 'approved') !== 'approved');
-  if (remark.voice === 'unproven' && isObjection) return 'nothing';
+  const isObjection = remark.threadId ? !inResolvedThread : (remark.review ?? 'approved') !== 'approved';
+  if (remark.voice === 'unproven' && remark.standing === 'unproven' && isObjection) return 'nothing';
   return remark.subject || wordsBesideCommand(remark.body) ? undefined : 'nothing';
 }
 
-function newEntry({ status, now }: Situation, remark: TeamRemark, earlier: RemarkEntry | undefined): RemarkEntry {
+function newEntry(
+  { status, now }: Situation,
+  remark: TeamRemark,
+  earlier: RemarkEntry | undefined,
+  inResolvedThread: boolean,
+): RemarkEntry {
   const first = { id: remark.id, version: versionOf(remark), seenAt: timestamp(now), after: 0 };
   // The first release answered remarks and kept no entries.
   const { peopleSteps = [], botSteps = [] } = remarksState(status);
   const round = earlier ? undefined : roundFor(status, first);
   if (round && round.number < Math.min(...peopleSteps, ...botSteps)) return { ...first, asks: 'question' };
-  const asks = evident(remark);
+  const asks = evident(remark, inResolvedThread);
   return {
     ...first,
     after: status.steps?.length ?? 0,
     ...(earlier && { edited: true }),
-    ...(earlier?.sawOpen && { sawOpen: true }),
     ...(asks && { asks }),
   };
 }
@@ -72,15 +75,17 @@ export function noteRemarks(situation: Situation, remarks: TeamRemark[], feedbac
   const noted = remarks.map((remark): Noted => {
     const { id, threadId, subject, at } = remark;
     const earlier = known.get(id);
-    const entry = earlier && isCurrent(earlier, remark) ? earlier : newEntry(situation, remark, earlier);
+    const inResolvedThread = threadId !== undefined && resolved.has(threadId);
+    const entry =
+      earlier && isCurrent(earlier, remark) ? earlier : newEntry(situation, remark, earlier, inResolvedThread);
     const saidAt = Date.parse(entry.edited || subject ? entry.seenAt : at);
     if (!threadId) return { ...remark, entry, saidAt, isResolved: false };
 
-    const opensThread = openers.get(threadId) === id;
-    if (!resolved.has(threadId)) entry.sawOpen = true;
-    // A reply does not reopen a thread, and no forge says which of the two came first.
+    const opensThread = openers.get(threadId) === id && !entry.edited;
+    if (!inResolvedThread) entry.sawOpen = true;
+    // A reply or an edit does not reopen a thread, and no forge says which of the two came first.
     const cameFirst = entry.sawOpen || opensThread || saidAt < Date.parse(expedition.metadata.creationTimestamp);
-    return { ...remark, entry, saidAt, isResolved: resolved.has(threadId) && cameFirst };
+    return { ...remark, entry, saidAt, isResolved: inResolvedThread && cameFirst };
   });
   updateRemarksState(status, { entries: noted.map(({ entry }) => entry) });
   return noted.toSorted((a, b) => a.saidAt - b.saidAt);

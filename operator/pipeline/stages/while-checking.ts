@@ -4,6 +4,7 @@ import type { GateSituation } from './gate.ts';
 import { hear } from './hearing.ts';
 import { askedToWait, heldByCommand } from './objections.ts';
 import { awaitCommands } from './pending-commands.ts';
+import { review } from './review.ts';
 import { openRemarks, resumeRound, startRound } from './rounds.ts';
 import { sortRemarks } from './sorting.ts';
 
@@ -23,6 +24,11 @@ export function heedWhileChecking(situation: GateSituation, result: StageResult)
   if (result.type !== 'wait' || !aboutChecks.includes(result.reason)) return result;
   const hearing = hear(situation);
   if (hearing.type === 'wait') return result;
+  // A running check is no reason to leave a merge queue, so it must not hide one.
+  if (situation.pullRequest.inMergeQueue && result.reason === 'ChecksPending') {
+    const verdict = review(situation);
+    return verdict.type === 'wait' ? verdict : result;
+  }
   const reading =
     heldByCommand(situation, hearing) ?? awaitCommands(situation, hearing) ?? sortRemarks(situation, hearing);
   if (reading) return { ...reading, failing: result.failing };

@@ -813,6 +813,9 @@ spec:
                           enum:
                             - ended
                             - rechecked
+                        overtaken:
+                          description: Since then a step may have pushed past a head that it did not begin on.
+                          type: boolean
                         expected:
                           description: Checks that ran on earlier commits.
                           type: array
