@@ -37,6 +37,8 @@ export interface Setup {
 
 export interface Job {
   step: Step;
+  /** When its brief was written, in epoch milliseconds. */
+  startedAt: number;
   stepState: StepState;
   brief: Pick<StepRecord, 'points' | 'briefed'>;
   /** How many steering messages it has been handed. */
@@ -83,7 +85,7 @@ export class World {
   deleted = false;
   /** The operator dies once, just before or just after its next action. */
   crash?: 'before' | 'after';
-  onStart?: (step: Step) => void;
+  onStart?: (job: Job) => void;
 
   #log = new ActionLog();
   #takenOverAt: number | undefined;
@@ -277,15 +279,16 @@ export class World {
   async #act(action: Action) {
     switch (action.type) {
       case 'startStep': {
-        const brief = await this.#briefFor(action.step);
-        this.onStart?.(action.step);
-        assert.ok(!this.running, 'one step runs at a time');
-        this.jobs.push({
+        const job: Job = {
           step: { ...action.step },
-          brief,
+          startedAt: this.now,
+          brief: await this.#briefFor(action.step),
           stepState: { state: 'running', steering: 0 },
           steering: this.expedition.spec.steer?.length ?? 0,
-        });
+        };
+        this.onStart?.(job);
+        assert.ok(!this.running, 'one step runs at a time');
+        this.jobs.push(job);
         return undefined;
       }
       case 'stopStep':

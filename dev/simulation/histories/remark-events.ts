@@ -1,0 +1,125 @@
+import { type Events, type Scene, settingsOf } from './scene.ts';
+import { type Author, listedBot, type Meaning, type Place, roles } from './talk.ts';
+
+const meanings: Meaning[] = [
+  { asks: 'request' },
+  { asks: 'request' },
+  { asks: 'question' },
+  { asks: 'nothing' },
+  { asks: 'nothing', wait: true },
+  { asks: 'request', wait: true },
+];
+const unhold: Meaning = { asks: 'nothing', command: '/unhold' };
+const holdLabels = ['hold', 'do-not-merge/hold', 'WIP'];
+
+function speak({ world, forge, talk, dice }: Scene, author: Author, meaning: Meaning) {
+  const places: Place[] = world.expedition.spec.issue ? ['issue', 'issue'] : [];
+  if (forge.pull) places.push('conversation', 'conversation', 'approval', 'thread', 'thread', 'thread');
+  if (forge.pull && roles[author] !== 'unproven') places.push('review');
+  if (forge.pull && roles[author] === 'writer' && !meaning.command && dice.chance(0.5)) places.push('internal note');
+  const place = dice.pick(...places);
+  const threadId = dice.pick(`thread${talk.said.length}`, ...forge.feedback.threads.flatMap(({ id }) => [id, id]));
+  return talk.say(author, place, meaning, place === 'thread' ? threadId : undefined);
+}
+
+/** What people and bots say, and what they do to what was said. */
+export function remarkEvents(scene: Scene): Events {
+  const { world, forge, talk, dice } = scene;
+  const { spec } = world.expedition;
+  const writer = () => dice.pick('maintainer', 'owner');
+  const namesake = settingsOf(scene).review.bots?.includes('rabbit') ? 'eve' : 'rabbit';
+  const outsider = () => dice.pick('eve', namesake, 'lint[bot]');
+  const remark = (author: Author) => speak(scene, author, dice.pick(...meanings));
+  const someThread = () => dice.pick(...forge.feedback.threads);
+  const reply = (author: Author) => {
+    const thread = someThread();
+    return forge.pull && talk.say(author, 'thread', dice.pick(...meanings), thread?.id ?? 'thread');
+  };
+  return {
+    'a writer speaks': () => remark(writer()),
+    'a writer speaks twice': () => [remark(writer()), remark(writer())],
+    'someone unproven speaks': () => remark(dice.pick('uma', 'ulf')),
+    'an outsider speaks': () => remark(outsider()),
+    'the bot speaks': () => remark(listedBot),
+    'the bot speaks twice': () => [remark(listedBot), remark(listedBot)],
+    'a reply': () => reply(dice.pick('owner', 'maintainer', 'uma', listedBot)),
+    'a writer replies to anyone': () => [reply(dice.pick(outsider(), 'uma', listedBot)), reply(writer())],
+    'a reply in a resolved thread': () => {
+      const thread = someThread();
+      if (thread) talk.resolve(thread.id);
+      world.now += 1000;
+      return reply(dice.pick('owner', 'maintainer', 'uma'));
+    },
+    objection: () => forge.pull && talk.say(writer(), 'objection', { asks: 'request' }),
+    'an unproven objection': () => forge.doubt('una', dice.pick('changesRequested', 'comment', 'thread')),
+    'an edit': () => {
+      // No forge says when a thread was resolved, so there only an edit of what has been read can be told from the rest.
+      const editable = talk.standing.filter(
+        ({ command, threadId, author, sortedAs }) => !command && (!threadId || (sortedAs && author !== listedBot)),
+      );
+      const said = dice.pick(...editable);
+      return said && talk.edit(said, said.place === 'objection' ? { asks: 'request' } : dice.pick(...meanings));
+    },
+    'a deletion': () => talk.standing.length > 0 && talk.remove(dice.pick(...talk.standing)),
+    'the description is edited': () =>
+      spec.issue && talk.describe(forge.pull && dice.chance(0.3) ? 'eve' : writer(), dice.pick(...meanings)),
+    'a stranger and a writer edit the description': () =>
+      spec.issue &&
+      forge.pull &&
+      (['eve', 'owner'] as const).map((author) => talk.describe(author, dice.pick(...meanings))),
+    'a thread is resolved or reopened': () => {
+      const thread = someThread();
+      if (thread?.resolved) thread.resolved = false;
+      else if (thread) talk.resolve(thread.id);
+    },
+    '/hold': () => speak(scene, dice.pick(writer(), writer(), 'uma'), { asks: 'nothing', command: '/hold' }),
+    '/hold on record': () => Object.assign(world, { heldBy: 'maintainer' }),
+    '/unhold': () => speak(scene, dice.pick(writer(), 'uma', outsider(), listedBot), unhold),
+    'a command that nothing carries out': () =>
+      speak(
+        scene,
+        writer(),
+        dice.pick<Meaning>(
+          { asks: 'nothing', wait: true, command: '/expedition cancel' },
+          { asks: 'request', command: '/expedition steer' },
+        ),
+      ),
+    'a label': () =>
+      talk.label(forge.pull && (!spec.issue || dice.chance(0.5)) ? 'label' : 'issue label', dice.chance(0.5)),
+    'a hold label': () =>
+      forge.pull && dice.chance(0.6)
+        ? forge.pull.labels.push(dice.pick(...holdLabels))
+        : forge.issue.labels.push('hold'),
+    'a hold in the title': () => forge.edit({ title: '[DNM] feat: show the cart total' }),
+    'the bot is asked': () => talk.askBot(),
+    'the bot approves': () => talk.approve(listedBot),
+  };
+}
+
+/** Someone tries to let the merge go on, who may have no say in it. */
+export function tryToLetGo(scene: Scene): void {
+  const { forge, talk, dice } = scene;
+  const anyone = dice.pick('maintainer', 'owner', 'uma', 'ulf', 'eve', listedBot);
+  dice.pick<() => unknown>(
+    () => speak(scene, anyone, unhold),
+    () => speak(scene, anyone, { asks: 'nothing', command: '/expedition approve' }),
+    () => talk.approve(dice.pick('maintainer', 'owner', listedBot)),
+    () => forge.feedback.threads.map(({ id }) => talk.resolve(id)),
+    () => relent(scene),
+    () => relent(scene),
+  )();
+}
+
+/** Everyone takes back what they hold against the merge. */
+export function relent({ world, forge, talk }: Scene): void {
+  world.heldBy = undefined;
+  for (const said of talk.standing) if (said.place.endsWith('label')) talk.remove(said);
+  forge.issue.labels = forge.issue.labels.filter((label) => label !== 'hold');
+  forge.edit({ labels: [], title: 'feat: show the cart total' });
+  forge.feedback.settleDoubts();
+  for (const { threadId, author } of talk.standing)
+    if (threadId && roles[author] === 'unproven') talk.resolve(threadId);
+  for (const { author, verdict } of forge.feedback.verdicts)
+    if (verdict === 'changesRequested') talk.approve(author as Author);
+  talk.say('owner', forge.pull ? 'conversation' : 'issue', unhold);
+}
