@@ -103,6 +103,20 @@ test('what happens to a pull request points at it, its branch or its commit', as
   ]);
 });
 
+test('a thread that is resolved or reopened points at its pull request', async () => {
+  const { control, repo, news } = await start();
+  await control.push({ repo, as: 'robot', branch: 'work', files: { 'a.txt': 'a' } });
+  const number = await control.openPullRequest({ repo, as: 'robot', branch: 'work' });
+  const { threadIds } = await control.review({ repo, number, as: 'writer', comments: [{ path: 'a.txt', body: 'Hm' }] });
+  await news();
+  for (const resolved of [true, false]) await control.resolveThread({ repo, number, threadId: threadIds[0], resolved });
+  const hint = { pullRequests: [number], threads: true };
+  expect(await news()).toEqual([
+    ['pull_request_review_thread resolved', hint],
+    ['pull_request_review_thread unresolved', hint],
+  ]);
+});
+
 test('past deliveries can be sent again, duplicated and shuffled', async () => {
   const { control, repo, hints, register } = await start({ paused: true });
   await control.createIssues({ repo, as: 'writer', count: 5 });

@@ -37,3 +37,13 @@ test("a merged-results pipeline names its merge request, and the pipeline's own 
   const hint = gitlabWebhook.read({ headers: {}, body: Buffer.from(JSON.stringify(payload)) });
   expect(hint).toMatchObject({ pullRequests: [4], issueIds: [], shas: ['abc'] });
 });
+
+test.for([
+  [{ object_kind: 'note', object_attributes: { id: 90 }, merge_request: { iid: 4 } }, [4], []],
+  [{ object_kind: 'note', object_attributes: { id: 90 }, issue: { iid: 4 } }, [], ['4']],
+  [{ object_kind: 'merge_request', object_attributes: { iid: 4 } }, [4], []],
+  [{ object_kind: 'issue', object_attributes: { iid: 4 } }, [], ['4']],
+])('a comment or a change points at its merge request or issue: %j', ([payload, pullRequests, issueIds]) => {
+  const hint = gitlabWebhook.read({ headers: {}, body: Buffer.from(JSON.stringify(payload)) });
+  expect(hint).toMatchObject({ pullRequests, issueIds });
+});
