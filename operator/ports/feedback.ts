@@ -1,4 +1,4 @@
-import type { Standing } from './tracker.ts';
+import type { Standing } from './standing.ts';
 
 export interface Feedback {
   /**

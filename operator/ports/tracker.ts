@@ -1,4 +1,5 @@
 import type { Comment, Discussion } from './forge.ts';
+import type { Standing } from './standing.ts';
 
 /** Where a repository's issues live. Fails as a `Forge` does. Ids are strings: "42", or "ENG-12". */
 export type IssueMarks = Pick<Issue, 'labels' | 'assignees'>;
@@ -58,8 +59,7 @@ export interface Tracker {
   createLabel(label: Label): Promise<void>;
 }
 
-/** `unproven`: they may have write access, and the server will not tell this account. They can only hold work. */
-export type Standing = 'writer' | 'unproven' | 'stranger';
+export type { Standing };
 
 /** Where something was said or done. */
 export type Place = { issue: string } | { pullRequest: number };
