@@ -14,9 +14,9 @@ describe('what landing costs', () => {
       expect(crowd.merged).toEqual(numbers(n));
       expect([crowd.updates, crowd.reviews, [...crowd.stalls]]).toEqual([n - 1, n, []]);
       expect(new Set(crowd.members.flatMap(({ kinds }) => kinds))).toEqual(new Set(['Implement', 'Review']));
-      // Its place changes with every merge, and what it says of it does not.
+      // Its place changes with every merge, and its description does not.
       const edits = crowd.members.map(({ forge }) => forge.count('setPullRequestBody'));
-      expect(Math.max(...edits)).toBeLessThanOrEqual(Math.min(...edits) + 7);
+      expect(Math.max(...edits)).toBeLessThanOrEqual(Math.min(...edits) + 3);
     },
   );
 

@@ -80,6 +80,15 @@ describe('the line', () => {
     expect(crowd.merged).toEqual([2]);
   });
 
+  test('the head keeps its turn while a failed job is run again', async () => {
+    const { crowd, members } = await inLine(2);
+    const { forge } = members[0];
+    forge.reruns = 'late';
+    forge.report('failed');
+    await crowd.poll();
+    expect(crowd.states).toEqual(['Waiting/ChecksRerunning', 'Waiting/InLine']);
+  });
+
   test('a head that is never looked at again loses its turn in the end', async () => {
     const { crowd, members } = await inLine(2);
     for (const [minutes, updates] of [

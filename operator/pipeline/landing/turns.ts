@@ -22,6 +22,9 @@ const moving: Reason[] = [
   'Conflicted',
   'HeadNotUpdated',
   'ChecksPending',
+  'ChecksMissing',
+  'Listening',
+  'AwaitingBot',
   'Publishing',
   'Merging',
   'MergeBlocked',
@@ -37,8 +40,11 @@ const moving: Reason[] = [
 ];
 const forPerson: Reason[] = ['AwaitingApproval', 'ProtectedPath', 'AwaitingMerge'];
 
-export const isMoving = (halt: Halt): boolean =>
-  halt.type === 'wait' && moving.includes(halt.reason) && !halt.failing && halt.stallAfter !== 0;
+export function isMoving(halt: Halt): boolean {
+  if (halt.type !== 'wait' || halt.stallAfter === 0) return false;
+  // To pass a head over a flaky check would cost it a further update.
+  return halt.failing ? halt.reason === 'ChecksRerunning' : moving.includes(halt.reason);
+}
 
 /** Each new wording is a write of the status and an edit of the pull request, so a long line is told in round numbers. */
 function describePlace(ahead: Place[], baseBranch: string | undefined): string {
