@@ -37,13 +37,15 @@ test('a Job that runs and is deleted while the operator is down is paid for, and
   expect(steps.map(({ usage }) => usage.costUSD)).toEqual([steps[0].allowanceUSD, STEP_COST]);
 });
 
+const hasAskedToMerge = ({ status }) => status.published?.some(({ key }) => key.startsWith('request-notice:'));
+
 test("a killed leader's comment lands after its successor's, and is removed at the end", async () => {
   const repo = await scene.addRepo('late', { watchedRepo: { merge: { policy: 'Manual' } } });
   const id = await github.addFault({ effect: 'holdRequest', method: 'POST', path: '/comments$' });
   const expedition = await scene.start('late', { repoRef: { name: 'late' } }, () => undefined);
   await eventually(async () => expect(await github.faultHits({ id })).toBe(1));
   await operator.restart('kill');
-  const { number } = (await expedition.reaches('AwaitingMerge')).status.pullRequest;
+  const { number } = (await expedition.until(hasAskedToMerge)).status.pullRequest;
   const comments = async () => (await github.pullRequest({ repo, number })).comments;
   const [first] = await comments();
   await github.releaseFaults({ id });
@@ -55,13 +57,15 @@ test("a killed leader's comment lands after its successor's, and is removed at t
 });
 
 test('one that lands after the end is removed too', async () => {
-  const repo = await scene.addRepo('later');
+  const repo = await scene.addRepo('later', { watchedRepo: { merge: { policy: 'Manual' } } });
   const id = await github.addFault({ effect: 'holdRequest', method: 'POST', path: '/comments$' });
   const expedition = await scene.start('later', { repoRef: { name: 'later' } }, () => undefined);
   await eventually(async () => expect(await github.faultHits({ id })).toBe(1));
   await operator.restart('kill');
+  const { number } = (await expedition.until(hasAskedToMerge)).status.pullRequest;
+  await github.mergePullRequest({ repo, number, as: 'alice' });
   const { metadata, status } = await expedition.finished();
-  const comments = async () => (await github.pullRequest({ repo, number: status.pullRequest.number })).comments;
+  const comments = async () => (await github.pullRequest({ repo, number })).comments;
   const [first] = await comments();
   await github.releaseFaults({ id });
   await eventually(async () => expect(await comments()).toHaveLength(2));

@@ -33,7 +33,7 @@ export function close(situation: GateSituation): StageResult {
 function removeRepeats(situation: GateSituation): Progress {
   const keys = (situation.status.published ?? []).map(({ key }) => key);
   const filed = keys.some((key) => key.startsWith(followUpPrefix));
-  if (!filed && !keys.some((key) => /^(verdict|replies):/.test(key))) return { done: true };
+  if (!filed && !keys.some((key) => /^(verdict|replies|\w+-notice):/.test(key))) return { done: true };
   const places = { pullRequest: situation.pullRequest.number, filed };
   const action = { type: 'removeRepeats', key: 'repeats', places } as const;
   return publishIfAllowed(situation, action, 'remove repeated comments');
