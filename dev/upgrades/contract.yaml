@@ -174,6 +174,7 @@ names:
     - expedition_cost_usd_total
     - expedition_duration_seconds
     - expedition_expeditions
+    - expedition_flaky_checks_total
     - expedition_forge_quota_remaining
     - expedition_forge_request_duration_seconds
     - expedition_forge_requests_total

@@ -53,12 +53,11 @@ export function checkMethods(api: GitHubApi, access: CiAccess): CheckMethods {
     return jobs.map((job) => asCheckRun(job, run));
   }
 
-  /** The runs come first, so that no job is older news than the run that it is put with. */
   async function runsAndJobs(ref: string): Promise<Check[]> {
-    const runs = await access.read('actions', () => workflowRuns(ref));
-    const checkRuns = await access.read('checks', () =>
-      api.list(checks.listForRef, { ref, filter: 'latest' }, checkRunsPage),
-    );
+    const [runs, checkRuns] = await Promise.all([
+      access.read('actions', () => workflowRuns(ref)),
+      access.read('checks', () => api.list(checks.listForRef, { ref, filter: 'latest' }, checkRunsPage)),
+    ]);
     if (checkRuns) return checksOf(runs ?? [], checkRuns);
     if (!runs) throw new ServiceError('Forbidden', NEITHER_READABLE);
     return checksOf(runs, (await Array.fromAsync(runs, jobsOf)).flat());

@@ -24,6 +24,7 @@ describe('test fails, a formatting commit starts no workflow, and a preview repo
     const world = await formattedAfterFailure();
     expect(world.state).toBe('Waiting/ChecksMissing');
     expect(world.status.message).toMatch(/^test ran on an earlier commit and not on 0000002\. .*retry.*ci\.ignore/);
+    expect(world.forge.pull.body).toMatch(/test ran on an earlier commit.*`\/expedition retry`/);
     await world.after('3m');
     expect(world.state).toBe('Waiting/ChecksMissing (stalled)');
     await world.after('720h');

@@ -13,7 +13,6 @@ const steer = '`/expedition steer <text>`';
 /** Waits that end by themselves. Their messages change often and each edit costs write quota, so each has one text. */
 const routine: Partial<Record<Reason, string>> = {
   ChecksPending: 'CI has not finished.',
-  ChecksMissing: 'CI has not finished.',
   ChecksRerunning: 'CI has not finished.',
   AwaitingBot: 'A review bot has been asked, and has not answered yet.',
   InLine: 'It is in line behind other pull requests for the same branch, and goes on by itself.',
