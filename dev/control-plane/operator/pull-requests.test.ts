@@ -1,8 +1,10 @@
 import { brotliDecompressSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { watchedRepos } from '../../../operator/api/resources.ts';
 import { configMaps } from '../../../operator/lib/kube/resources.ts';
 import { eventually } from '../eventually.ts';
 import { conditionOf } from './harness/expedition-handle.ts';
+import { BOT } from './harness/scene.ts';
 import { useScene } from './harness/use-scene.ts';
 
 const scene = await useScene();
@@ -46,6 +48,27 @@ describe.concurrent('CI', () => {
     expect(await github.merges({ repo })).toEqual([]);
     await github.releaseFaults({ id });
     expect(conditionOf(await expedition.reaches('Merged'), 'CIPassed').reason).toBe('ChecksPassed');
+  });
+
+  test('with a fine-grained token, a flaky test is run again, counted, and merged with no fix', async () => {
+    const permissions = {
+      contents: 'write',
+      issues: 'write',
+      pull_requests: 'write',
+      statuses: 'write',
+      actions: 'write',
+    } as const;
+    await scene.applySecret('fine-grained', { token: await github.createToken({ login: BOT, permissions }) });
+    const watchedRepo = { ...noReviewer, secretRef: { name: 'fine-grained' } };
+    const { repo, expedition, branch } = await awaitingChecks('rerun', { watchedRepo });
+    await github.setCheck({ repo, ref: branch, state: 'failure', onRerun: 'success' });
+    expect((await expedition.reaches('Merged')).status.warnings).toEqual([
+      expect.stringContaining('test may be flaky'),
+    ]);
+    expect(kinds(expedition)).toEqual(['Implement']);
+    expect((await scene.get(watchedRepos, 'rerun')).status.limitations.join()).toContain('check runs of other Apps');
+    const metrics = await (await scene.operator.latest.fetch('/metrics')).text();
+    expect(metrics).toMatch(/^expedition_flaky_checks_total\{.*repo="rerun",check="test"\} 1$/m);
   });
 
   test("red CI resumes the implementer's conversation with the log, less its secrets", async () => {
