@@ -90,6 +90,7 @@ export function checkEvents(scene: Scene): Events {
     'push and green CI': () => push(scene) && report('passed'),
     'push and skipped checks': () => push(scene) && report('skipped', 'skipped', 'passed'),
     'a check on one commit only': () => [forge.report(dice.pick('passed', 'failed', 'skipped'), 'e2e'), push(scene)],
+    'a push with a check of its own': () => push(scene) && forge.report(dice.pick('passed', 'failed'), 'e2e'),
     check: () => forge.report(dice.pick('pending', 'failed', 'inconclusive'), dice.pick('test', 'lint', 'e2e')),
     'a failure': () => [report('passed'), forge.report('failed', dice.pick('test', 'lint'))],
     'late check': () => forge.report(dice.pick('pending', 'inconclusive', 'passed'), 'e2e'),
@@ -113,6 +114,12 @@ export function baseEvents(scene: Scene): Events {
       talk.approve('maintainer');
       const denying = world.annotate('deny', forge.head ?? '');
       return denying.then(update).then(() => world.reconcile());
+    },
+    'an update that cannot be looked into': async () => {
+      forge.failing.set('objects', 'Unavailable');
+      update();
+      await world.reconcile();
+      await world.after('6m');
     },
     'update goes wrong': () =>
       dice.chance(0.7) ? fail(scene, dice.pick('updateBranch', 'objects')) : forge.losingReply.add('updateBranch'),

@@ -54,7 +54,8 @@ export class History {
     this.trace.push(JSON.stringify(setup));
     const forge = new RecordingForge();
     const world = new World({ ...setup, forge });
-    this.scene = { world, forge, dice, talk: new Talk(forge), rewritten: false, retries: 0, marks: new Set() };
+    const talk = new Talk(forge, dice.pick('writer', 'stranger'));
+    this.scene = { world, forge, dice, talk, rewritten: false, retries: 0, marks: new Set() };
     this.#oracle = new Oracle(this.scene);
     forge.changedLines = dice.pick(20, 20, 20, 20, 500);
     if (setup.expedition?.pullRequest) forge.open();

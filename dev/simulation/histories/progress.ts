@@ -22,8 +22,16 @@ export function progress(scene: Scene): unknown {
   if (/Approval|ProtectedPath/.test(state)) return talk.approve('maintainer');
   if (/AwaitingBot/.test(state)) return dice.chance(0.5) ? forge.edit({ requestedReviewers: [] }) : world.after('6m');
   if (/ChecksMissing|Exhausted/.test(state) && dice.chance(0.3)) return askForRun(scene, 'retry');
-  if (forge.pull?.inMergeQueue) return dice.chance(0.3) && land(scene);
+  if (forge.pull?.inMergeQueue) return inQueue(scene);
   return runChecks(scene);
+}
+
+/** A queue may run the checks again, which must not hide what else happens meanwhile. */
+function inQueue(scene: Scene): unknown {
+  const { forge, talk, dice } = scene;
+  if (dice.chance(0.9)) return dice.chance(0.4) ? land(scene) : runChecks(scene);
+  forge.report('pending');
+  return dice.chance(0.5) && talk.askBot();
 }
 
 /** A merge that is not the operator's own call. Its closing keyword closes the issue. */

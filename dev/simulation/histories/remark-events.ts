@@ -45,12 +45,27 @@ export function remarkEvents(scene: Scene): Events {
     'a reply': () => reply(dice.pick('owner', 'maintainer', 'uma', listedBot)),
     'a writer replies to anyone': () => [reply(dice.pick(outsider(), 'uma', listedBot)), reply(writer())],
     'a reply in a resolved thread': () => {
-      const thread = someThread();
-      if (thread) talk.resolve(thread.id);
+      if (!forge.pull) return;
+      const threadId = someThread()?.id ?? talk.say('owner', 'thread', { asks: 'request' }, 'thread').threadId ?? '';
+      talk.resolve(threadId);
       world.now += 1000;
-      return reply(dice.pick('owner', 'maintainer', 'uma'));
+      talk.say(dice.pick('owner', 'uma'), 'thread', dice.pick(...meanings), threadId);
+    },
+    'an edit in a resolved thread': async () => {
+      if (!forge.pull || world.running) return world.reconcile();
+      const threadId = `thread${talk.said.length}`;
+      const said = talk.say(writer(), 'thread', { asks: 'nothing' }, threadId);
+      await world.after('1s');
+      const wasRead = forge.feedbackReadAt === world.now && forge.failing.size === 0;
+      talk.resolve(threadId);
+      await world.after('1s');
+      if (wasRead) talk.edit(said, dice.pick(...meanings));
+      await world.after('1s');
     },
     objection: () => forge.pull && talk.say(writer(), 'objection', { asks: 'request' }),
+    'both writers object': () =>
+      forge.pull &&
+      (['maintainer', 'owner'] as const).map((author) => talk.say(author, 'objection', { asks: 'request' })),
     'an unproven objection': () => forge.doubt('una', dice.pick('changesRequested', 'comment', 'thread')),
     'an edit': () => {
       // No forge says when a thread was resolved, so there only an edit of what has been read can be told from the rest.
@@ -86,6 +101,7 @@ export function remarkEvents(scene: Scene): Events {
       ),
     'a label': () =>
       talk.label(forge.pull && (!spec.issue || dice.chance(0.5)) ? 'label' : 'issue label', dice.chance(0.5)),
+    'a label on the issue': () => talk.label('issue label', true),
     'a hold label': () =>
       forge.pull && dice.chance(0.6)
         ? forge.pull.labels.push(dice.pick(...holdLabels))
@@ -98,11 +114,18 @@ export function remarkEvents(scene: Scene): Events {
 
 /** Someone tries to let the merge go on, who may have no say in it. */
 export function tryToLetGo(scene: Scene): void {
-  const { forge, talk, dice } = scene;
+  const { world, forge, talk, dice } = scene;
   const anyone = dice.pick('maintainer', 'owner', 'uma', 'ulf', 'eve', listedBot);
+  // Those who have no say try first.
+  if (/PointDeclined/.test(world.state) && dice.chance(0.5)) {
+    speak(scene, dice.pick('uma', listedBot), unhold);
+    talk.approve(listedBot);
+    return;
+  }
   dice.pick<() => unknown>(
     () => speak(scene, anyone, unhold),
     () => speak(scene, anyone, { asks: 'nothing', command: '/expedition approve' }),
+    () => speak(scene, dice.pick('ulf', listedBot), unhold),
     () => talk.approve(dice.pick('maintainer', 'owner', listedBot)),
     () => forge.feedback.threads.map(({ id }) => talk.resolve(id)),
     () => relent(scene),

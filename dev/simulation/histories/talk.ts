@@ -41,11 +41,6 @@ export interface Said extends Meaning {
   sortedAs?: 'what it means' | 'unsure';
 }
 
-const standingOf = (author: Author) => {
-  const role = roles[author];
-  return role === 'writer' || role === 'unproven' ? role : 'stranger';
-};
-
 const textOf = ({ command, word }: Said): string => {
   if (!command) return `About ${word}.`;
   return command === '/expedition steer' ? `${command} ${word}` : command;
@@ -61,9 +56,11 @@ export class Talk {
   readonly #forge: RecordingForge;
   readonly #comments = new Map<Said, { body: string }>();
 
-  constructor(forge: RecordingForge) {
+  /** An App is a stranger, and a bot with an account of its own may have write access. */
+  constructor(forge: RecordingForge, botStanding: 'writer' | 'stranger') {
     this.#forge = forge;
-    for (const author of Object.keys(roles) as Author[]) forge.standings.set(author, standingOf(author));
+    for (const [author, role] of Object.entries(roles))
+      forge.standings.set(author, role === 'listed bot' ? botStanding : role === 'unlisted bot' ? 'stranger' : role);
   }
 
   get standing(): Said[] {
@@ -89,7 +86,7 @@ export class Talk {
       place === 'issue'
         ? Object.assign(forge.commentOnIssue(author, textOf(said)), { id: `said${this.said.length}` })
         : forge.feedback.say(author, textOf(said), {
-            standing: standingOf(author),
+            standing: forge.standings.get(author),
             isBot: author.endsWith('[bot]'),
             isConfidential: place === 'internal note',
             review: reviews[place],
