@@ -7,7 +7,7 @@ const entry = z.object({
   seenAt: time.describe('When the operator first saw this text.'),
   after: z.int().describe('How many steps there were by then.'),
   edited: z.boolean().optional().describe('It had another text before.'),
-  sawOpen: z.boolean().optional().describe('It was seen while its thread was unresolved.'),
+  sawOpen: z.boolean().optional().describe('It was seen while its thread was unresolved, or began it.'),
   sortedBy: z.int().optional().describe('The step that sorts it.'),
   asks: z.enum(['request', 'question', 'nothing']).optional().describe('Absent: it is not sorted yet.'),
   wait: z.boolean().optional().describe('It holds the merge until that is lifted.'),

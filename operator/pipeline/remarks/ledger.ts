@@ -81,10 +81,11 @@ export function noteRemarks(situation: Situation, remarks: TeamRemark[], feedbac
     const saidAt = Date.parse(entry.edited || subject ? entry.seenAt : at);
     if (!threadId) return { ...remark, entry, saidAt, isResolved: false };
 
-    const opensThread = openers.get(threadId) === id && !entry.edited;
-    if (!inResolvedThread) entry.sawOpen = true;
+    // Judged at first sight, since deleting the comments before a reply would make it the first.
+    const opensThread = !earlier && openers.get(threadId) === id;
+    if (!inResolvedThread || opensThread) entry.sawOpen = true;
     // A reply or an edit does not reopen a thread, and no forge says which of the two came first.
-    const cameFirst = entry.sawOpen || opensThread || saidAt < Date.parse(expedition.metadata.creationTimestamp);
+    const cameFirst = entry.sawOpen || saidAt < Date.parse(expedition.metadata.creationTimestamp);
     return { ...remark, entry, saidAt, isResolved: inResolvedThread && cameFirst };
   });
   updateRemarksState(status, { entries: noted.map(({ entry }) => entry) });

@@ -28,6 +28,19 @@ test('someone unproven can hold from a resolved thread', async () => {
   expect(world.state).toBe('Waiting/UnprovenObjection (stalled)');
 });
 
+test('a wait in a resolved thread outlasts the comment that began the thread', async () => {
+  const world = await open();
+  const { feedback } = world.forge;
+  feedback.say('ann', 'Rename it.', { threadId: 't' });
+  feedback.resolve('t');
+  feedback.say('bob', 'Wait, it is still wrong', { threadId: 't' });
+  await passCI(world);
+  await world.finish(sortedAs('nothing', true));
+  feedback.remarks.shift();
+  await world.reconcile();
+  expect(world.state).toBe('Waiting/AskedToWait');
+});
+
 test.each([
   [['eve'], 'Succeeded/Merged'],
   [['eve', 'ann'], 'Waiting/AskedToWait'],

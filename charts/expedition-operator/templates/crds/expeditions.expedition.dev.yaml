@@ -964,7 +964,7 @@ spec:
                                 description: It had another text before.
                                 type: boolean
                               sawOpen:
-                                description: It was seen while its thread was unresolved.
+                                description: It was seen while its thread was unresolved, or began it.
                                 type: boolean
                               sortedBy:
                                 description: The step that sorts it.
