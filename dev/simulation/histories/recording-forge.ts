@@ -25,7 +25,6 @@ export class RecordingForge extends MemoryForge {
   /** What comes of the forge's own update. `stuck`: it takes the request, and does nothing. */
   ownUpdate: Update | 'stuck' = 'honest';
   changedLines = 20;
-  feedbackReadAt?: number;
   /** Every request, whatever came of it. */
   readonly rerunsAsked: Rerun[] = [];
   /** Calls that the credential has at some time had no right to. */
@@ -48,11 +47,7 @@ export class RecordingForge extends MemoryForge {
       branch: async (name) =>
         name === this.pull?.baseBranch ? { sha: this.base.tip, protected: false } : branch(name),
       compare: (base, head) => this.#unlessFailing('compare', () => this.#compare(base, head)),
-      feedback: async (number) => {
-        const said = await feedback(number);
-        this.feedbackReadAt = this.now();
-        return withOpenThreads(said);
-      },
+      feedback: async (number) => withOpenThreads(await feedback(number)),
       updateBranch: (_, head) => this.#unlessFailing('updateBranch', () => this.#updateBranch(head)),
       rerun: async (attempt) => {
         for (const [sha, checks] of this.checks)

@@ -1,9 +1,10 @@
 import { type Events, type Scene, settingsOf } from './scene.ts';
-import { type Author, listedBot, type Meaning, type Place, roles } from './talk.ts';
+import { type Author, listedBot, type Meaning, type Place, roles, type Said } from './talk.ts';
 
 const meanings: Meaning[] = [
   { asks: 'request' },
   { asks: 'request' },
+  { asks: 'question' },
   { asks: 'question' },
   { asks: 'nothing' },
   { asks: 'nothing', wait: true },
@@ -52,11 +53,11 @@ export function remarkEvents(scene: Scene): Events {
       talk.say(dice.pick('owner', 'uma'), 'thread', dice.pick(...meanings), threadId);
     },
     'an edit in a resolved thread': async () => {
-      if (!forge.pull || world.running) return world.reconcile();
+      if (!forge.pull) return world.reconcile();
       const threadId = `thread${talk.said.length}`;
       const said = talk.say(writer(), 'thread', { asks: 'nothing' }, threadId);
-      await world.after('1s');
-      const wasRead = forge.feedbackReadAt === world.now && forge.failing.size === 0;
+      await world.after('20s');
+      const wasRead = world.jobs.some(({ brief }) => brief.points.some(({ text }) => text.includes(said.word)));
       talk.resolve(threadId);
       await world.after('1s');
       if (wasRead) talk.edit(said, dice.pick(...meanings));
@@ -75,7 +76,13 @@ export function remarkEvents(scene: Scene): Events {
       const said = dice.pick(...editable);
       return said && talk.edit(said, said.place === 'objection' ? { asks: 'request' } : dice.pick(...meanings));
     },
-    'a deletion': () => talk.standing.length > 0 && talk.remove(dice.pick(...talk.standing)),
+    'a deletion': () => {
+      // Nor can an unread reply be told from the first comment of its thread, once that is gone.
+      const isRead = (said: Said) =>
+        talk.standing.every((it) => it === said || it.threadId !== said.threadId || it.sortedAs);
+      const said = dice.pick(...talk.standing.filter((it) => !it.threadId || isRead(it)));
+      return said && talk.remove(said);
+    },
     'the description is edited': () =>
       spec.issue && talk.describe(forge.pull && dice.chance(0.3) ? 'eve' : writer(), dice.pick(...meanings)),
     'a stranger and a writer edit the description': () =>

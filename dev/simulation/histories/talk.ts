@@ -119,6 +119,9 @@ export class Talk {
     const item = isLabel ? said.word : this.#comments.get(said);
     for (const list of lists) if (list.includes(item)) list.splice(list.indexOf(item), 1);
     said.isGone = true;
+    const thread = feedback.thread(said.threadId ?? '');
+    if (thread && !feedback.remarks.some(({ threadId }) => threadId === thread.id))
+      feedback.threads.splice(feedback.threads.indexOf(thread), 1);
   }
 
   describe(author: Author, meaning: Meaning): void {
