@@ -38,7 +38,7 @@ export function remarksContract(startEmpty: Start): void {
     await (await review('writer', number, { verdict: 'requestChanges', onLine: 'Settled' })).resolveThread();
     await review('writer', number, { verdict: 'comment', body: 'One doubt', onLine: 'Why?' });
     await comment('writer', number, 'Wait');
-    await forge.discussion(number).add('Ours');
+    const ours = await forge.discussion(number).add('Ours');
     await forge.discussion(number, find(await read(), 'Why?').threadId).add('Because');
 
     const all = await read();
@@ -51,7 +51,8 @@ export function remarksContract(startEmpty: Start): void {
     expect(find(all, 'Why?')).toMatchObject({ thread: { ...place, resolved: false } });
     expect(find(all, 'Wait')).toMatchObject({ author: 'writer', standing: 'writer', thread: undefined });
     expect(find(all, 'Wait').review).toBeUndefined();
-    expect(find(all, 'Ours')).toMatchObject({ own: true, standing: 'writer' });
+    expect(find(all, 'Ours')).toMatchObject({ own: true, standing: 'writer', commentId: ours.id });
+    expect(find(all, 'Why?').commentId).toBeUndefined();
     expect(find(all, 'Because')).toMatchObject({ own: true, threadId: find(all, 'Why?').threadId });
 
     expect(new Set(all.remarks.map(({ id }) => id)).size).toBe(8);

@@ -99,7 +99,7 @@ const fromConversation = (threads: Thread[]) => (comment: Comment) => {
   const reply = asDetachedReply(comment);
   return reply && threads.some(({ id }) => id === reply.threadId)
     ? { ...fromComment(reply), threadId: reply.threadId }
-    : { ...fromComment(comment), id: `conversation-${comment.id}` };
+    : { ...fromComment(comment), id: `conversation-${comment.id}`, commentId: comment.id };
 };
 
 function fromThread({ id: threadId, reviewId, comments }: Thread, reviews: Review[], own: string): Said[] {

@@ -100,7 +100,7 @@ function fromReview({ id, user, body, state, submitted_at, html_url }: Review): 
 
 /** These are numbered apart from the comments on the diff. */
 function fromConversation({ id, user, body, created_at, html_url }: CommentReply): Said {
-  return { id: `conversation-${id}`, author: user, body, at: created_at, url: html_url };
+  return { id: `conversation-${id}`, commentId: String(id), author: user, body, at: created_at, url: html_url };
 }
 
 function fromThread(comment: DiffComment, review: Review | undefined): Said {

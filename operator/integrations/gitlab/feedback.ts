@@ -4,7 +4,7 @@ import type { Feedback, Remark, Thread, Verdict } from '../../ports/feedback.ts'
 import type { Forge } from '../../ports/forge.ts';
 import { standings } from '../common/standings.ts';
 import type { GitLabApi } from './api.ts';
-import { isResolved, mentionsIn, type Note, type NoteThread, threadReply, urlOf } from './notes.ts';
+import { inConversation, isResolved, mentionsIn, type Note, type NoteThread, threadReply, urlOf } from './notes.ts';
 import { loginOf, type People } from './people.ts';
 import { OBJECTED, type Reviewer, reviewersOf, versionReply } from './reviews.ts';
 
@@ -138,7 +138,8 @@ function remarks(notes: Reviews['notes'], urlOf: (note: Note) => string): Omit<R
     );
   return notes.flatMap((note) => {
     const { id, author, body, threadId } = note;
-    const remark = { id: `note-${id}`, author, body, at: note.created_at, url: urlOf(note), threadId };
+    const commentId = inConversation(note) ? String(id) : undefined;
+    const remark = { id: `note-${id}`, commentId, author, body, at: note.created_at, url: urlOf(note), threadId };
     if (note.system) {
       const isWordless = body === OBJECTED && around(note).findLast((it) => it.id < id)?.system !== false;
       return isWordless ? { ...remark, body: '', review: KINDS.get(body) } : [];

@@ -49,7 +49,7 @@ export async function notesOf(api: GitLabApi, item: Noteable): Promise<Note[]> {
 }
 
 /** A comment turns into a thread when someone replies, so only threads on the diff are apart from the conversation. */
-const inConversation = (note: Note) => !note.system && note.type !== 'DiffNote';
+export const inConversation = (note: Note) => !note.system && note.type !== 'DiffNote';
 
 export function discussion(api: GitLabApi, people: People, item: Noteable, threadId?: string): Discussion {
   const parent = () => pathOf(item) + (threadId === undefined ? '' : path`/discussions/${threadId}`);

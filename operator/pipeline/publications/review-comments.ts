@@ -1,7 +1,9 @@
 import type { Reply } from '../../../agent-image/protocol/report.ts';
 import type { Point } from '../../api/state/step.ts';
 import { inert, inertLine } from '../../lib/text/inert.ts';
-import { howToLetGo } from './remark-notices.ts';
+
+export const howToLetGo =
+  'The merge now waits for a person with write access: approve, comment `/unhold`, or resolve the thread.';
 
 export function heading(point: Point): string {
   const who = point.author ? inertLine(point.author, 60) : `P${point.priority}`;

@@ -1,6 +1,7 @@
 import type { Reply } from '../../../agent-image/protocol/report.ts';
 import type { Step } from '../../api/expedition-status.ts';
 import type { Point, StepRecord } from '../../api/state/step.ts';
+import { editedPullRequest } from '../pull-request-edits.ts';
 import type { Situation } from '../situation.ts';
 import { type Noted, roundFor } from './ledger.ts';
 
@@ -23,7 +24,8 @@ export function outcomeOf({ status, observed }: Situation, { id, threadId, entry
   const record = observed.records.get(step.number);
   const point = record?.points.find((each) => each.id === id || (threadId !== undefined && each.threadId === threadId));
   const { disposition } = replyTo(point, record) ?? {};
-  if (disposition === 'fixed' && commitOf(step, record)) return { step, result: 'fixed' };
+  if (disposition === 'fixed' && (commitOf(step, record) || editedPullRequest(step, record)))
+    return { step, result: 'fixed' };
   // To call a request a question would be a way round the person.
   return { step, result: disposition === 'answered' && entry.asks === 'question' ? 'answered' : 'declined' };
 }

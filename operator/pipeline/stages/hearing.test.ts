@@ -371,6 +371,18 @@ describe("the agent's answer to a person", () => {
     expect(world.state).toBe(state);
   });
 
+  test('a request for another title is fixed with no commit', async () => {
+    const world = await open();
+    await says(world, 'ann', 'Say "fix" in the title.');
+    await sort(world, sortedAs('request'));
+    await world.finish({
+      report: { outcome: 'Unchanged', pullRequest: { title: 'fix: the total', formerTitle: world.forge.pull.title } },
+    });
+    await world.after('1m');
+    expect([world.state, world.forge.pull.title]).toEqual([merged, 'fix: the total']);
+    expect(replies(world.forge.comments)[0].body).toContain('**Fixed** in the title');
+  });
+
   test('a person who insists gets the fix, which ends the hold', async () => {
     const world = await open();
     for (const result of [replied('declined'), {}]) {

@@ -4,6 +4,7 @@ import type { Point } from '../../api/state/step.ts';
 import { digest } from '../../lib/digest.ts';
 import type { Action } from '../actions.ts';
 import { type Answer, followUpIssue, repliesComment, replyText } from '../publications/review-comments.ts';
+import { editedPullRequest } from '../pull-request-edits.ts';
 import { commitOf, replyTo } from '../remarks/answers.ts';
 import { isListed } from '../remarks/collect.ts';
 import { isPublished, type Progress, publishIfAllowed } from '../situation.ts';
@@ -32,14 +33,14 @@ export const replyPrefix = (step: Step): string => `reply:${step.number}:`;
 function publishRound(situation: GateSituation, step: Step): Progress {
   const { status, repo, pullRequest } = situation;
   const record = situation.observed.records.get(step.number);
-  const commit = commitOf(step, record);
+  const [commit, edited] = [commitOf(step, record), editedPullRequest(step, record)];
   const answers: Answer[] = [];
   for (const point of record?.points ?? []) {
     const reply = replyTo(point, record);
     const followUp = reply?.disposition === 'outOfScope' ? fileFollowUp(situation, point, reply) : undefined;
     if (followUp?.done === false) return followUp;
     const isOfPerson = point.author !== undefined && !isListed(repo.review.bots, point.author);
-    answers.push({ point, reply, commit, isOfPerson, followUpUrl: followUp?.url });
+    answers.push({ point, reply, commit, edited, isOfPerson, followUpUrl: followUp?.url });
   }
 
   const { number } = pullRequest;

@@ -1,8 +1,8 @@
 import type { Sorting } from '../../../agent-image/protocol/answers.ts';
 import { milliseconds } from '../../api/duration.ts';
 import { plural } from '../../lib/text/wording.ts';
-import { remarkLink } from '../publications/remark-notices.ts';
 import type { Noted } from '../remarks/ledger.ts';
+import { remarkLink } from '../remarks/notices.ts';
 import { batchOf, isCut } from '../remarks/points.ts';
 import { warn } from '../situation.ts';
 import { type Wait, wait } from '../stage-result.ts';

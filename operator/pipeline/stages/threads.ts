@@ -6,7 +6,6 @@ import { isOurs } from '../publications/marker.ts';
 import { findingIdIn } from '../publications/verdict.ts';
 import { answerOf } from '../reads.ts';
 import { asksSomething, outcomeOf } from '../remarks/answers.ts';
-import { commandHolds, waits } from '../remarks/holds.ts';
 import { isPublished, publishIfAllowed } from '../situation.ts';
 import type { GateSituation } from './gate.ts';
 import type { Hearing } from './hearing.ts';
@@ -28,18 +27,19 @@ function ownFinding({ remarks }: Feedback, { id }: Thread): string | undefined {
 }
 
 /** The round that fixed the last thing asked for in the thread, if nothing in it is still open. */
-function fixedBy(situation: GateSituation, { remarks, feedback }: Hearing, thread: Thread): number | undefined {
+function fixedBy(situation: GateSituation, { remarks }: Hearing, thread: Thread): number | undefined {
   const said = remarks.filter(({ threadId }) => threadId === thread.id);
-  const holding = [...commandHolds(remarks), ...waits(remarks, feedback.verdicts)];
   // Resolving it would end an unproven reviewer's objection.
-  if (said.some((remark) => !remark.entry.asks || remark.voice === 'unproven' || holding.includes(remark)))
-    return undefined;
+  if (said.some(({ voice }) => voice === 'unproven')) return undefined;
   const outcomes = said.filter(asksSomething).map((remark) => outcomeOf(situation, remark));
   const last = outcomes.at(-1);
   return outcomes.every(Boolean) && last?.result === 'fixed' ? last.step.number : undefined;
 }
 
-/** Call it when the review has nothing against this head: by then each finding that had a round is gone. */
+/**
+ * Call it when no hold stands, since resolving would lift one, and the review has nothing against this head: by then each
+ * finding that had a round is gone.
+ */
 export function resolveFixedThreads(situation: GateSituation, hearing: Hearing): void {
   const rounds = reviewRounds(situation.status.steps ?? []);
   for (const thread of hearing.feedback.threads) {

@@ -1,10 +1,7 @@
 import { inertLine } from '../../lib/text/inert.ts';
-import type { TeamRemark } from '../remarks/collect.ts';
+import type { TeamRemark } from './collect.ts';
 
 export const howToLiftHold = 'To go on, comment `/unhold`, or resolve the thread that has the `/hold`.';
-
-export const howToLetGo =
-  'The merge now waits for a person with write access: approve, comment `/unhold`, or resolve the thread.';
 
 const plainUrl = /^https?:\/\/[^\s<>()[\]]{1,300}$/;
 
