@@ -7,7 +7,7 @@ import type { Feedback, Remark } from '../../ports/feedback.ts';
 import type { IssueText } from '../../ports/tracker.ts';
 import { isOurs } from '../publications/marker.ts';
 import { parseCommand } from '../slash-command.ts';
-import { changedLines } from './words.ts';
+import { changedLines, unticked } from './words.ts';
 
 /** `person` and `bot` may direct the agent. `unproven` can only hold the merge. */
 export type Voice = 'person' | 'bot' | 'unproven';
@@ -18,6 +18,8 @@ export interface TeamRemark extends Remark {
   on: 'pullRequest' | 'issue';
   /** It is no comment, so the forge gives neither an author nor a time for it. */
   subject?: 'label' | 'description';
+  /** The brief had it with another text. */
+  isEdited?: boolean;
 }
 
 /** The issue as it is now. */
@@ -38,7 +40,7 @@ export interface Sources {
   issue: IssueRemarks | undefined;
 }
 
-export const versionOf = ({ body }: Pick<Remark, 'body'>): string => digest(body, 8);
+export const versionOf = ({ body }: Pick<Remark, 'body'>): string => digest(unticked(body), 8);
 
 export const issueRemarkId = (commentId: string): string => `issue-${commentId}`;
 
@@ -107,7 +109,9 @@ function sinceTheBrief(issue: IssueRemarks, sources: Sources): TeamRemark[] {
   const comments = issue.comments.filter((comment) => parseCommand(comment.body) || !wasBriefed(comment));
   const labels = briefed ? issue.labels.filter((label) => !hasName(briefed.labels, label)) : [];
   return [
-    ...withVoices(comments, 'issue', sources.bots),
+    ...withVoices(comments, 'issue', sources.bots).map((comment) =>
+      briefed?.comments[comment.id] && !wasBriefed(comment) ? { ...comment, isEdited: true } : comment,
+    ),
     ...labelRemarks(labels, 'issue'),
     ...(briefed ? descriptionRemarks(issue, briefed) : []),
   ];

@@ -6,9 +6,14 @@ import type { Noted } from './ledger.ts';
 const verbOf = (remark: Noted) =>
   remark.voice === 'bot' || remark.subject ? undefined : parseCommand(remark.body)?.verb;
 
+/** Editing a comment does not give its command again. */
+const givenAt = ({ at }: Noted): number => Date.parse(at);
+
 /** A writer lifts anyone's hold, and anyone else only their own. */
 const lifts = (later: Noted, held: Noted): boolean =>
-  verbOf(later) === 'unhold' && (later.standing === 'writer' || sameName(later.author, held.author));
+  verbOf(later) === 'unhold' &&
+  givenAt(later) >= held.saidAt &&
+  (later.standing === 'writer' || sameName(later.author, held.author));
 
 const standing = (remarks: Noted[], holds: (remark: Noted) => boolean): Noted[] =>
   remarks.filter(
@@ -35,6 +40,7 @@ const timeOf = ({ at }: Verdict): number => Date.parse(at ?? '');
 export function isLetGoSince(time: number, remarks: Noted[], approvals: Verdict[]): boolean {
   const letsGo = (remark: Noted) => remark.voice === 'person' && ['unhold', 'approve'].includes(verbOf(remark) ?? '');
   return (
-    remarks.some((remark) => letsGo(remark) && remark.saidAt >= time) || approvals.some((each) => timeOf(each) >= time)
+    remarks.some((remark) => letsGo(remark) && givenAt(remark) >= time) ||
+    approvals.some((each) => timeOf(each) >= time)
   );
 }

@@ -57,7 +57,7 @@ function newEntry(
   return {
     ...first,
     after: status.steps?.length ?? 0,
-    ...(earlier && { edited: true }),
+    ...((earlier || remark.isEdited) && { edited: true }),
     ...(asks && { asks }),
   };
 }

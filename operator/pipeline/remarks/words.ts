@@ -12,13 +12,17 @@ export function wordsBesideCommand(body: string): string {
   return text.replace(command.verb === 'steer' ? steering : bareCommand, '').trim();
 }
 
+/** The same for two texts that differ only in ticked boxes and in line ends, which a browser changes when it saves. */
+export const unticked = (text: string): string =>
+  text.replaceAll('\r\n', '\n').replace(/^([ \t]*[-*+] )\[[xX]\]/gm, '$1[ ]');
+
 /** The lines that an edit took out and put in. Undefined if it only changed spacing or ticked boxes. */
 export function changedLines(before: string, after: string): string | undefined {
   const linesOf = (text: string) =>
     new Set(
-      asRendered(text)
+      unticked(asRendered(text))
         .split('\n')
-        .map((line) => line.trim().replace(/^([-*+] )\[[xX]\]/, '$1[ ]'))
+        .map((line) => line.trim())
         .filter(Boolean),
     );
   const [old, present] = [linesOf(before), linesOf(after)];

@@ -160,6 +160,16 @@ describe('sorting', () => {
     expect(world.state).toBe(held);
   });
 
+  test('ticking off a request that was met pays for nothing', async () => {
+    const world = await open();
+    const remark = await says(world, 'ann', 'Please:\n- [ ] use cents\n- [ ] round');
+    await sort(world, sortedAs('request'));
+    await world.finish();
+    remark.body = 'Please:\r\n- [x] use cents\r\n- [ ] round';
+    await passCI(world);
+    expect([world.state, sortings(world)]).toEqual([merged, 1]);
+  });
+
   test("does not read the implementer's replies", async () => {
     const world = await open();
     await says(world, 'ann', 'Why?', { threadId: 't' });
@@ -228,6 +238,28 @@ describe('"wait"', () => {
     await world.annotate('retry', '1');
     world.forge.push();
     await passCI(world);
+    expect(world.state).toBe(held);
+  });
+
+  test('outlasts an edit of an /unhold that came before it', async () => {
+    const world = await open();
+    const unhold = await says(world, 'bob', '/unhold');
+    await says(world, 'ann', 'Wait, this is wrong');
+    await sort(world, sortedAs('nothing', true));
+    unhold.body = '/unhold.';
+    await world.after('1m');
+    expect(world.state).toBe(held);
+  });
+
+  test('that is added to a comment which the brief had is not lifted by what came before the edit', async () => {
+    const world = new World({ repo: { ...auto, review: { agent: false } } });
+    world.forge.commentOnIssue('ann', 'Use cents.');
+    await world.reconcile();
+    await world.finish();
+    await says(world, 'bob', '/unhold');
+    world.now += 1000;
+    world.forge.issueComments[0].body = 'Use cents. Edit: wait for the audit.';
+    await sort(world, sortedAs('nothing', true));
     expect(world.state).toBe(held);
   });
 
@@ -369,6 +401,17 @@ describe("the agent's answer to a person", () => {
     act(world.forge);
     await passCI(world);
     expect(world.state).toBe(state);
+  });
+
+  test('an edit of an earlier /unhold does not let a declined point go', async () => {
+    const world = await open();
+    const unhold = await says(world, 'bob', '/unhold');
+    await says(world, 'ann', 'Use cents.');
+    await sort(world, sortedAs('request'));
+    await world.finish(replied('declined'));
+    unhold.body = '/unhold.';
+    await world.after('1m');
+    expect(world.state).toBe(declined);
   });
 
   test('a request for another title is fixed with no commit', async () => {
