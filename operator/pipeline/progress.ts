@@ -8,6 +8,7 @@ import { isFleeting } from './publications/developer-text.ts';
 import { progressComment } from './publications/progress-comment.ts';
 import { statusSection, withStatusSection } from './publications/status-section.ts';
 import { reviewsNotFollowed } from './publications/unproven-comments.ts';
+import { isListed } from './remarks/collect.ts';
 import { assigned, isPublished, type Progress, publishIfAllowed, request, type Situation } from './situation.ts';
 import { runOf } from './step-history.ts';
 
@@ -80,6 +81,7 @@ export function publishStatus(situation: Situation): void {
     publishIfAllowed(situation, attach, 'attach the pull request to the issue');
   }
   for (const { author } of (forge.feedback?.ok && forge.feedback.value.unproven) || []) {
+    if (isListed(repo.spec.review.bots, author)) continue;
     const notice = { key: `unproven:${digest(author, 12)}`, number, body: reviewsNotFollowed(author, number) };
     publishIfAllowed(situation, { type: 'comment', ...notice }, 'say how a reviewer can be trusted');
   }

@@ -1,7 +1,9 @@
 import { type Expedition, maxSteeringLength, maxSteeringMessages } from '../../api/expedition.ts';
 import { annotations } from '../../api/group.ts';
+import { findCondition } from '../../lib/kube/conditions.ts';
 import { short } from '../../lib/text/wording.ts';
 import { isDenied } from '../../pipeline/consent.ts';
+import { developerText } from '../../pipeline/publications/developer-text.ts';
 import { sameChange } from '../../pipeline/same-change.ts';
 import type { Command } from '../../pipeline/slash-command.ts';
 
@@ -18,7 +20,13 @@ export type Effect =
 
 const none = (reply: string): Effect => ({ type: 'none', reply });
 
-const noLongerHeld = 'No longer on hold.';
+/** A hold label or a title is not lifted by a command, and its message offers none. */
+function unholdReply(expedition: Expedition | undefined): string {
+  const state = findCondition(expedition?.status.conditions, 'Succeeded');
+  return expedition && state?.reason === 'OnHold' && !state.message.includes('/unhold')
+    ? `That lifts any \`/hold\`, but not this.\n\n${developerText(expedition.status)}`
+    : 'No longer on hold.';
+}
 
 export const ownHoldLifted = 'Any hold of yours is lifted.';
 
@@ -41,7 +49,7 @@ export function effectOf(
   if (command.verb === 'unknown') return none(help);
   if (command.verb === 'hold')
     return { type: 'hold', reply: 'On hold: nothing new starts, and nothing is merged, until `/unhold`.' };
-  if (command.verb === 'unhold') return { type: 'unhold', reply: noLongerHeld };
+  if (command.verb === 'unhold') return { type: 'unhold', reply: unholdReply(expedition) };
   const starts = command.verb === 'run' || command.verb === 'retry';
   const howToStart = mayStart ? 'Start one with `/expedition run`.' : needsIntake;
   if (!expedition) return starts ? start : none(`There is no Expedition for this. ${howToStart}`);

@@ -220,6 +220,21 @@ describe('a /hold', () => {
     expect(await repository.held()).toEqual(held);
   });
 
+  test('is not said to be over while a label holds', async () => {
+    const repository = new Repository();
+    const message = 'The pull request has the label hold. Take it off to go on.';
+    const conditions = [{ type: 'Succeeded', status: 'Unknown', reason: 'OnHold', message }];
+    Object.assign(repository.expedition.status, {
+      phase: 'Waiting',
+      message,
+      conditions,
+      pullRequest: { number: 7, url: 'https://example.com/pull/7' },
+    });
+    expect(await repository.say(7, '/unhold')).toBe(
+      `That lifts any \`/hold\`, but not this.\n\n**Waiting.** ${message}`,
+    );
+  });
+
   test('need not have been said for an /unhold to be taken', async () => {
     const repository = new Repository();
     expect(await repository.say(7, '/unhold')).toBe('No longer on hold.');

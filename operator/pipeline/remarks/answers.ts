@@ -9,6 +9,8 @@ import { type Noted, roundFor } from './ledger.ts';
 export interface Outcome {
   step: Step;
   result: 'fixed' | 'answered' | 'declined';
+  /** The agent replied to a request as if it were a question. */
+  isOnlyAnswered?: boolean;
 }
 
 export const commitOf = (step: Step, record: StepRecord | undefined): string | undefined =>
@@ -26,8 +28,9 @@ export function outcomeOf({ status, observed }: Situation, { id, threadId, entry
   const { disposition } = replyTo(point, record) ?? {};
   if (disposition === 'fixed' && (commitOf(step, record) || editedPullRequest(step, record)))
     return { step, result: 'fixed' };
+  if (disposition !== 'answered') return { step, result: 'declined' };
   // To call a request a question would be a way round the person.
-  return { step, result: disposition === 'answered' && entry.asks === 'question' ? 'answered' : 'declined' };
+  return entry.asks === 'question' ? { step, result: 'answered' } : { step, result: 'declined', isOnlyAnswered: true };
 }
 
 export const asksSomething = ({ entry }: Noted): boolean => entry.asks === 'request' || entry.asks === 'question';

@@ -378,8 +378,11 @@ describe("the agent's answer to a person", () => {
     await says(world, 'ann', 'Why not cents?');
     await sort(world, sortedAs(asks));
     await world.finish(replied(disposition));
+    world.restart();
     await world.after('1h');
     expect(world.state).toBe(state);
+    const told = world.forge.comments.filter(({ body }) => body.includes('now waits for a person'));
+    expect(told).toHaveLength(state === declined ? 1 : 0);
   });
 
   test.each([

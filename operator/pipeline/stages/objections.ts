@@ -9,7 +9,7 @@ import { outcomeOf } from '../remarks/answers.ts';
 import { isListed } from '../remarks/collect.ts';
 import { commandHolds, isLetGoSince, waits } from '../remarks/holds.ts';
 import type { Noted } from '../remarks/ledger.ts';
-import { howToLiftHold, howWaitEnds, waitNotice } from '../remarks/notices.ts';
+import { howToLiftHold, howWaitEnds, remarkLink, waitNotice } from '../remarks/notices.ts';
 import { publishIfAllowed } from '../situation.ts';
 import { type Wait, wait } from '../stage-result.ts';
 import type { GateSituation } from './gate.ts';
@@ -18,8 +18,8 @@ import { replyPrefix } from './replies.ts';
 
 const authorsOf = (said: { author: string }[]) => listed([...new Set(said.map(({ author }) => oneLine(author, 60)))]);
 
-function tell(situation: GateSituation, { id, entry }: Noted, body: string): void {
-  const key = `hold:${digest(entry.edited ? `${id} ${entry.version}` : id, 12)}`;
+function tell(situation: GateSituation, { id, entry }: Noted, body: string, kind = 'hold'): void {
+  const key = `${kind}:${digest(entry.edited ? `${id} ${entry.version}` : id, 12)}`;
   const notice = { type: 'comment', key, number: situation.pullRequest.number, body } as const;
   publishIfAllowed(situation, notice, 'say how to lift the hold');
 }
@@ -101,6 +101,12 @@ function declined(situation: GateSituation, { remarks, feedback, ours }: Hearing
     return !isLetGoSince(Date.parse(answeredAt), remarks, approvals);
   });
   if (open.length === 0) return undefined;
+  // Any other reply says itself that the merge waits.
+  const unsaid = open.find(({ isOnlyAnswered }) => isOnlyAnswered);
+  if (unsaid) {
+    const body = `The agent took ${remarkLink(unsaid)} for a question, and it may be a request. ${howToLetGo}`;
+    tell(situation, unsaid, body, 'answered');
+  }
   const message = `The agent did not do what ${authorsOf(open)} asked for. ${howToLetGo}`;
   return wait('PointDeclined', message, { failing: true, stallAfter: 0 });
 }

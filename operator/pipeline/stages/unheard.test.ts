@@ -66,6 +66,14 @@ test('the approval of a bot that is listed without its suffix is no approval', a
   expect(world.state).toBe('Waiting/AwaitingApproval');
 });
 
+test('a listed bot whose write access is unproven is not told that its reviews are left out', async () => {
+  const world = await open();
+  world.forge.doubt(rabbit, 'thread');
+  await passCI(world);
+  expect(world.state).toBe('Succeeded/Merged');
+  expect(world.forge.comments.filter(({ body }) => body.includes('not passed to the agent'))).toEqual([]);
+});
+
 test('a running check keeps its place in the merge queue, but not when a bot is asked for a review', async () => {
   const world = await open();
   world.forge.hasMergeQueue = true;
