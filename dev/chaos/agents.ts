@@ -67,7 +67,8 @@ export class Agents {
     if (task.type === 'review') {
       const objects = (has('finding') || has('follow-up')) && !this.#answered.has(expedition);
       if (!objects) this.passedReview.add(task.commit);
-      return { report: { findings: objects ? [{ priority: 1, text: 'The total leaves out tax.' }] : [] } };
+      const finding = { priority: 1, file: `${expedition}.txt`, line: 1, text: 'The total leaves out tax.' };
+      return { report: { findings: objects ? [finding] : [] } };
     }
     if (task.type !== 'change') return {};
     const files = { [`${expedition}.txt`]: kind === 'Implement' && has('red-ci') ? 'broken\n' : `${name}\n` };

@@ -1,13 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { claimLabel } from '../../operator/api/intake.ts';
 import { roundCost } from '../../operator/pipeline/tasks.ts';
-import type { Evidence } from './evidence.ts';
+import type { Evidence, ForgeRecords } from './evidence.ts';
 
 /** Yields what is wrong. */
 type Check = (evidence: Evidence) => Iterable<string>;
 
 const total = (amounts: number[]): number => roundCost(amounts.reduce((sum, amount) => sum + amount, 0));
 const markerOf = ({ body }: { body: string }) => /<!-- expedition:\S+ -->/.exec(body)?.[0];
+const saidOn = (item: ForgeRecords['issues' | 'pulls'][number]) =>
+  'reviews' in item ? [...item.comments, ...item.reviews, ...item.diffComments] : item.comments;
 const stepsOf = ({ expeditions }: Evidence) => expeditions.flatMap(({ status }) => status.steps ?? []);
 
 /** The keys that more than one item has. */
@@ -46,10 +48,9 @@ export const checks = {
 
   *'no duplicate comment'({ repositories }) {
     for (const { name, issues, pulls } of repositories) {
-      const threads = pulls.map(({ number, diffComments }) => ({ number, comments: diffComments }));
-      for (const { number, comments } of [...issues, ...pulls, ...threads]) {
-        for (const marker of repeated<{ body: string }, string>(comments, markerOf))
-          yield `${name}#${number} has several with ${marker}`;
+      for (const item of [...issues, ...pulls]) {
+        for (const marker of repeated(saidOn(item), markerOf))
+          yield `${name}#${item.number} has several with ${marker}`;
       }
     }
   },
@@ -71,10 +72,11 @@ export const checks = {
   *'no write is lost'({ repositories, expeditions }) {
     for (const { metadata, spec, status } of expeditions) {
       const { issues = [], pulls = [] } = repositories.find(({ name }) => name === spec.repoRef.name) ?? {};
-      const everything = [...issues, ...pulls].flatMap((item) => [item, ...item.comments]);
+      const everything = [...issues, ...pulls].flatMap((item) => [item, ...saidOn(item)]);
       for (const { key } of status.published?.filter((it) => /^(verdict|replies|follow-up):/.test(it.key)) ?? []) {
-        if (!everything.some(({ body }) => body.includes(`${metadata.uid}:${key} `)))
-          yield `${metadata.name} lacks ${key}.`;
+        // One entry stands for the replies of a whole round.
+        const mark = `${metadata.uid}:${key} `.replace(/:replies:(\d+) $/, ':reply:$1:');
+        if (!everything.some(({ body }) => body.includes(mark))) yield `${metadata.name} lacks ${key}.`;
       }
       const issue = issues.find(({ number }) => number === spec.issue);
       if (issue && !issue.comments.some(({ body }) => body.includes(':progress') && body.includes('is done'))) {

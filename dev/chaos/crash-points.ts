@@ -35,6 +35,8 @@ export const writeKinds: Record<string, RegExp> = {
   'post the progress comment': /^POST \S+\/comments .*:progress /,
   'answer a command': /^POST \S+\/comments .*:command:/,
   'comment on a pull request': /^POST \S+\/comments /,
+  'submit a review': /^POST \S+\/reviews /,
+  'resolve a thread': /graphql .*resolveReviewThread/,
   'reply in a thread': /^POST \S+\/replies /,
   'edit a comment': /^PATCH \S+\/comments\//,
   'file a follow-up issue': /^POST \S+\/issues /,

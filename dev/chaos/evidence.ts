@@ -24,17 +24,20 @@ export type Evidence<Records extends ForgeRecords = ForgeRecords> = Awaited<Retu
 
 const childKinds: Resource[] = [jobs, pods, persistentVolumeClaims, secrets, configMaps];
 
-interface Conversation {
-  number: number;
+interface Text {
   body: string;
-  comments: { body: string }[];
+}
+
+interface Conversation extends Text {
+  number: number;
+  comments: Text[];
 }
 
 /** What a forge has on record about one repository. Lists are oldest first. */
 export interface ForgeRecords {
   issues: (Conversation & { title: string; state: string; labels: string[]; assignees: string[] })[];
   /** `state` is open, closed or merged. */
-  pulls: (Conversation & { branch: string; state: string; diffComments: { body: string }[] })[];
+  pulls: (Conversation & { branch: string; state: string; reviews: Text[]; diffComments: Text[] })[];
   /** `sha` is the head that was merged. */
   merges: { number: number; sha: string; at: string }[];
   checkRuns: { sha: string; state: string; at: string }[];

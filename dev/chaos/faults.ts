@@ -31,7 +31,7 @@ const anyCall = { path: '^/api/' };
 const forgeWrites = [
   { method: 'POST', path: '/pulls$' },
   { method: 'POST', path: '/comments$', body: ':progress' },
-  { method: 'POST', path: '/comments$', body: ':verdict' },
+  { method: 'POST', path: '/reviews$' },
   { method: 'POST', path: '/issues/\\d+/labels$' },
   { method: 'POST', path: '/statuses/' },
   { method: 'PUT', path: '/merge$' },

@@ -6,7 +6,7 @@ const calls = {
   'the progress comment': { method: 'POST', path: '/comments$', body: ':progress' },
   'the pull request': { method: 'POST', path: '/pulls$' },
   'a commit status': { method: 'POST', path: '/statuses/' },
-  'the verdict': { method: 'POST', path: '/comments$', body: ':verdict' },
+  'the verdict': { method: 'POST', path: '/reviews$' },
   'the merge': { method: 'POST', path: '/merge$' },
   'the deletion of a branch': { method: 'DELETE', path: '/branches/' },
   'the release of a claim': { method: 'DELETE', path: '/issues/\\d+/labels/' },

@@ -35,6 +35,7 @@ const eventReply = z.object({
   label: name.nullish(),
   removed_assignee: z.boolean(),
 });
+const writtenReply = z.object({ id: z.int(), body: z.string() });
 const statusReply = z.object({ id: z.int(), context: z.string(), status: z.string(), created_at: time });
 
 /** Read as the organization's owner, and not through the proxy. */
@@ -52,15 +53,22 @@ export async function giteaRecords(repo: GiteaRepository, account: string): Prom
     const events = await all(`/issues/${item.number}/timeline`, eventReply);
     const own = events.filter(({ user, type }) => user === account && !/_(push|ref)$/.test(type));
     actions.push(...own.map((event) => ({ number: item.number, action: describe(event) })));
-    const ofType = (type: string) => events.filter((event) => event.type === type).map(({ body }) => ({ body }));
-    return { ...item, comments: ofType('comment'), diffComments: ofType('code') };
+    return { ...item, comments: events.filter(({ type }) => type === 'comment').map(({ body }) => ({ body })) };
+  }
+  async function withReviews<T extends { number: number }>(item: T) {
+    const path = `/pulls/${item.number}/reviews`;
+    const reviews = await all(path, writtenReply);
+    const onLines = await Array.fromAsync(reviews, ({ id }) =>
+      repo.get(`${path}/${id}/comments`, listOf(writtenReply)),
+    );
+    return { ...(await withComments(item)), reviews, diffComments: onLines.flat() };
   }
 
   const issues = await Array.fromAsync(
     (await all('/issues', issueReply, 'state=all&type=issues')).reverse(),
     withComments,
   );
-  const pulls = await Array.fromAsync(await all('/pulls', pullReply, 'state=all&sort=oldest'), withComments);
+  const pulls = await Array.fromAsync(await all('/pulls', pullReply, 'state=all&sort=oldest'), withReviews);
   const merges = pulls.flatMap(({ number, head: { sha }, merged_at: at }) => (at ? [{ number, sha, at }] : []));
   const checkRuns = await Array.fromAsync(merges, async ({ sha }) =>
     (await all(`/commits/${sha}/statuses`, statusReply))

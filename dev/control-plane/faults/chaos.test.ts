@@ -33,6 +33,7 @@ describe('a short run of npm run chaos', () => {
   });
 
   const again = (list, item = list[0]) => list.push(item);
+  const answered = ({ pulls }) => pulls.find(({ diffComments }) => diffComments.length > 0);
   const followUp = ({ issues }) => issues.find(({ state }) => state === 'open');
 
   /** Each spoils a copy of the run's evidence. It gets all of it, and its one repository. */
@@ -44,11 +45,17 @@ describe('a short run of npm run chaos', () => {
       (_, { issues }) => Object.assign(issues[0], { state: 'open' }),
     ],
     'no duplicate pull request': [(_, { pulls }) => again(pulls, { ...pulls[0], number: 999 })],
-    'no duplicate comment': [(_, { issues }) => again(issues[0].comments), (_, { pulls }) => again(pulls[0].comments)],
+    'no duplicate comment': [
+      (_, { issues }) => again(issues[0].comments),
+      (_, { pulls }) => again(pulls[0].reviews),
+      (_, repository) => again(answered(repository).comments),
+      (_, repository) => again(answered(repository).diffComments),
+    ],
     'no duplicate issue': [(_, repository) => again(repository.issues, followUp(repository))],
     'no duplicate merge': [(_, { merges }) => again(merges)],
     'no write is lost': [
-      (_, { pulls }) => pulls[0].comments.pop(),
+      (_, { pulls }) => pulls[0].reviews.pop(),
+      (_, repository) => answered(repository).comments.splice(0),
       (_, { issues }) => issues[0].comments.pop(),
       (_, repository) => Object.assign(followUp(repository), { body: '' }),
     ],

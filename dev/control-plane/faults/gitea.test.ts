@@ -43,7 +43,7 @@ describe('a fault run on a real Gitea', { timeout: 3_600_000 }, () => {
     ],
     'the default branch is never broken': [({ history }) => Object.assign(history[0], { broken: true })],
     'no action is repeated': [({ actions }) => again(actions), ({ labels }) => again(labels)],
-    'no duplicate comment': [({ issues }) => again(issues[0].comments)],
+    'no duplicate comment': [({ issues }) => again(issues[0].comments), ({ pulls }) => again(pulls[0].reviews)],
     'only checked commits are merged': [
       ({ checkRuns }) => checkRuns.map((it) => Object.assign(it, { state: 'failure' })),
     ],

@@ -78,6 +78,26 @@ test('one that lands after the end is removed too', async () => {
   expect(await comments()).toEqual([first]);
 });
 
+test('a review that lands late stays, and neither costs a round nor leaves a thread open', async () => {
+  const repo = await scene.addRepo('twice', { repository: { rules: [{ resolvedThreads: true }] } });
+  const id = await github.addFault({ effect: 'holdRequest', method: 'POST', path: '/reviews$' });
+  const findings = [{ priority: 1, file: 'cart.js', line: 1, text: 'Off by one.' }];
+  const plays = { 1: { files: { 'cart.js': 'total\n' } }, 2: { report: { findings } } };
+  const expedition = await scene.start('twice', { repoRef: { name: 'twice' } }, (step) =>
+    step.kind === 'FixReview' ? step.hold() : plays[step.number],
+  );
+  await eventually(async () => expect(await github.faultHits({ id })).toBe(1));
+  await operator.restart('kill');
+  const fix = await expedition.step(3);
+  await github.releaseFaults({ id });
+  await eventually(async () => expect((await github.pullRequests({ repo }))[0].diffComments).toHaveLength(2));
+
+  fix.release();
+  await expedition.reaches('Merged');
+  expect(expedition.steps.map(({ kind }) => kind)).toEqual(['Implement', 'Review', 'FixReview', 'Review']);
+  expect((await github.pullRequests({ repo }))[0].reviews).toHaveLength(3);
+});
+
 test('a repository that hangs holds up neither the workers nor the writes of another', async () => {
   await Promise.all([scene.addRepo('unread'), scene.addRepo('unwritten')]);
   const startIn = async (name, label) => {

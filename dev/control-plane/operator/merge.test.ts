@@ -25,7 +25,7 @@ describe.concurrent('from apply to merge', () => {
     expect(pull).toMatchObject({ state: 'merged', title: 'feat: add a total', author: BOT });
     expect(pull.body).toContain(`Closes #${issue}`);
     expect(pull.merge).toMatchObject({ sha: pull.headSha, method: 'squash', actor: BOT });
-    expect(pull.comments.map(({ body }) => body)).toEqual([expect.stringContaining('no findings')]);
+    expect(pull).toMatchObject({ comments: [], reviews: [{ body: expect.stringContaining('no findings') }] });
     expect(await github.statuses({ repo })).toMatchObject([{ context: 'expedition/review', state: 'success' }]);
     expect(await github.file({ repo, path: `${implement.name}.txt` })).toBe(`${implement.name}\n`);
     expect(await github.issue({ repo, number: issue })).toMatchObject({ state: 'closed' });

@@ -93,5 +93,5 @@ test('the operator is redeployed while the pull request is open', async () => {
   await github.mergePullRequest({ repo, number, as: 'alice' });
   await expedition.reaches('Merged');
   expect(kinds(expedition)).toEqual(['Implement', 'Review']);
-  expect((await github.pullRequest({ repo, number })).comments).toHaveLength(1);
+  expect((await github.pullRequest({ repo, number })).reviews).toHaveLength(1);
 });

@@ -138,6 +138,7 @@ describe.concurrent('review', () => {
       { pointId: '2.3', disposition: 'outOfScope', explanation: 'Another feature.', followUpTitle: 'Add tax' },
     ];
     const { repo, expedition } = await begin('findings', {
+      watchedRepo: { review: { blockAt: 'P3' } },
       script: ({ number }) => ({ 2: { report: { findings } }, 3: { report: { replies } } })[number],
     });
     await expedition.reaches('Merged');
@@ -147,11 +148,13 @@ describe.concurrent('review', () => {
     const issues = await github.issues({ repo });
     expect(issues).toMatchObject([{ title: 'Add tax', state: 'open', labels: [] }]);
 
-    const [{ comments, headSha, body }] = await github.pullRequests({ repo });
-    expect(comments.map((comment) => comment.body)).toEqual([
+    const [{ comments, reviews, headSha, body }] = await github.pullRequests({ repo });
+    expect(reviews.map((review) => review.body)).toEqual([
       expect.stringContaining('3 findings'),
-      expect.stringMatching(`Fixed\\*\\* in ${headSha}[^]*/issues/${issues[0].number}[^]*Declined.*name is public`),
       expect.stringContaining('no findings'),
+    ]);
+    expect(comments.map((comment) => comment.body)).toEqual([
+      expect.stringMatching(`Fixed\\*\\* in ${headSha}[^]*/issues/${issues[0].number}[^]*Declined.*name is public`),
     ]);
     expect(body.match(/### Expedition status/g)).toHaveLength(1);
     await eventually(async () =>
