@@ -17,6 +17,10 @@ function isSame(a: Point, b: Point): boolean {
   return first.intersection(second).size / first.union(second).size >= leastOverlap;
 }
 
+/** The same finding in the same place, of the same rank. */
+export const isRepeatOf = (a: Point, b: Point): boolean =>
+  a.line === b.line && a.priority === b.priority && isSame(a, b);
+
 /**
  * How many rounds have failed to mend the most stubborn of `points`. A reviewer may word a finding anew, so its own
  * word that it is the same counts too. `rounds` has the points of each earlier round.

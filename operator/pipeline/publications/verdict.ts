@@ -26,10 +26,10 @@ export function verdictSummary({ findings, lesser, skipped }: Verdict): string {
   return counts.join(', and ') || (skipped ? 'incomplete' : 'no findings');
 }
 
-/** A finding with a line is a comment on it, and the others are in the review's text. */
-export function reviewDraft(uid: string, sha: string, verdict: Verdict): ReviewDraft {
+/** A finding with a line is a comment on it, and the others are in the review's text. `posted` are not said again. */
+export function reviewDraft(uid: string, sha: string, verdict: Verdict, posted: Point[] = []): ReviewDraft {
   const { findings, lesser, skipped } = verdict;
-  const all = [...findings, ...lesser];
+  const all = [...findings, ...lesser.filter((point) => !posted.includes(point))];
   const comments: ReviewDraft['comments'] = [];
   const general: string[] = [];
   for (const point of all.slice(0, maxShown)) {
@@ -43,6 +43,9 @@ export function reviewDraft(uid: string, sha: string, verdict: Verdict): ReviewD
   const body = [
     `### Review of ${short(sha)}: ${verdictSummary(verdict)}`,
     ...(skipped ? [`The review command was skipped: ${inertLine(skipped)}`] : []),
+    ...(posted.length > 0
+      ? [`Not repeated here: ${plural(posted.length, 'minor finding')} of an earlier review.`]
+      : []),
     ...general,
     ...(all.length > maxShown ? [`The ${all.length - maxShown} least severe are not shown.`] : []),
   ].join('\n\n');

@@ -191,6 +191,16 @@ describe('what is paid for', () => {
     expect(world.forge.statuses.at(-1)).toMatchObject({ state: 'success', description: '1 minor finding' });
   });
 
+  test('a nit that outlasts a round is posted once', async () => {
+    const nit = { priority: 4, file: 'b.ts', line: 7, text: 'The name could be shorter.' };
+    const world = await inReview({ repo: auto });
+    await round(world, { report: { findings: [...onLines(1).report.findings, nit] } });
+    await world.finish({ report: { findings: [nit, { ...nit, line: 9 }] } });
+    const { body, comments } = world.forge.feedback.reviews.at(-1);
+    expect(body).toMatch(/2 minor findings not blocking.*Not repeated here: 1 minor finding/s);
+    expect(comments).toMatchObject([{ line: 9 }]);
+  });
+
   test('where the branch requires resolved conversations, our nits are resolved and the rest are named', async () => {
     const world = await inReview({ repo: auto });
     world.forge.edit({ mergeability: 'blocked' });

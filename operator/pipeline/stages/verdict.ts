@@ -1,8 +1,11 @@
+import type { Point } from '../../api/state/step.ts';
 import { plural, short } from '../../lib/text/wording.ts';
 import type { CommitStatus } from '../../ports/forge.ts';
 import { reviewStatusName } from '../checks.ts';
+import { findingsOf } from '../points.ts';
 import { reviewDraft } from '../publications/verdict.ts';
-import { publishIfAllowed } from '../situation.ts';
+import { isRepeatOf } from '../recurrence.ts';
+import { isPublished, publishIfAllowed } from '../situation.ts';
 import { awaitAction, busy, type Wait } from '../stage-result.ts';
 import type { GateSituation } from './gate.ts';
 import type { ReviewResult } from './reviewers.ts';
@@ -15,11 +18,19 @@ function commitStatus({ findings, lesser, skipped }: ReviewResult, accepted: boo
   return { state: 'success', description: lesser.length > 0 ? plural(lesser.length, 'minor finding') : 'No findings' };
 }
 
+/** Nothing fixes a lesser finding, so each review of a later commit has it again. */
+function postedBefore(situation: GateSituation, { lesser, step: latest = 0 }: ReviewResult): Point[] {
+  const earlier = (situation.status.steps ?? [])
+    .filter(({ kind, number }) => kind === 'Review' && number < latest && isPublished(situation, `verdict:${number}`))
+    .flatMap((step) => findingsOf(step, situation.observed.records.get(step.number)));
+  return lesser.filter((point) => earlier.some((other) => isRepeatOf(point, other)));
+}
+
 /** A bot cannot approve its own pull request, so its verdict is a review that comments, and a commit status. */
 export function publishVerdict(situation: GateSituation, result: ReviewResult, accepted: boolean): Wait | undefined {
   if (result.step === undefined) return undefined;
   const { number, headSha: sha } = situation.pullRequest;
-  const review = reviewDraft(situation.expedition.metadata.uid, sha, result);
+  const review = reviewDraft(situation.expedition.metadata.uid, sha, result, postedBefore(situation, result));
   const status = { name: reviewStatusName, ...commitStatus(result, accepted) };
   const unfinished = [
     publishIfAllowed(
