@@ -17,8 +17,8 @@ export function remarkLink({ author, subject, body, url, on, isConfidential }: T
 export function howWaitEnds({ subject, voice }: TeamRemark): string {
   if (subject === 'label') return 'To go on, take the label off, or comment `/unhold`.';
   if (subject === 'description') return 'To go on, someone with write access comments `/unhold`.';
-  const own = voice === 'person' ? 'approves or comments' : 'comments';
-  return `It holds until its author ${own} \`/unhold\`, or someone with write access comments \`/unhold\`.`;
+  const own = voice === 'person' ? 'approves in a review' : 'comments `/unhold`';
+  return `It holds until its author ${own}, or someone with write access comments \`/unhold\`.`;
 }
 
 export function waitNotice(remark: TeamRemark): string {

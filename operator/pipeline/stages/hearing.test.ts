@@ -127,6 +127,11 @@ describe('sorting', () => {
     }
     expect([world.state, rounds(world)]).toEqual(['Waiting/AwaitingMerge', []]);
     expect(world.forge.pull.body).toContain("Nothing to act on in ann's [comment](https://forge.example/c/1)");
+    expect(world.forge.pull.body).toContain('comment `/hold`');
+    world.forge.edit({ state: 'merged' });
+    await world.reconcile();
+    expect(world.forge.pull.body).toContain('Nothing to act on');
+    expect(world.forge.pull.body).not.toContain('comment `/hold`');
   });
 
   test('remarks that come close together are taken together, and a stream of them does not put it off for ever', async () => {
@@ -225,7 +230,8 @@ describe('"wait"', () => {
     ['someone unproven says /unhold', ({ feedback }) => feedback.say('uma', '/unhold', { standing: 'unproven' }), held],
   ])('after %s', async (_, act, state) => {
     const world = await waiting();
-    expect(world.forge.comments.filter(({ body }) => body.includes('Nothing is merged for now'))).toHaveLength(1);
+    const notices = world.forge.comments.filter(({ body }) => body.includes('Nothing is merged for now'));
+    expect(notices).toMatchObject([{ body: expect.stringContaining('until its author approves in a review') }]);
     act(world.forge);
     await world.reconcile();
     expect(world.state).toBe(state);
