@@ -1033,6 +1033,9 @@ spec:
                           description: The one of those that a person approved.
                           type: string
                           maxLength: 64
+                        whyAnew:
+                          description: Why no review or approval stands over the update that made this head.
+                          type: string
                         ticket:
                           description: Its place in the line for the base branch.
                           type: object

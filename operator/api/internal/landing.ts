@@ -21,6 +21,7 @@ export const landingState = z.object({
     .optional()
     .describe('Commits that are proven to differ only by clean merges of the base branch, newest first.'),
   approved: commitSha.optional().describe('The one of those that a person approved.'),
+  whyAnew: z.string().optional().describe('Why no review or approval stands over the update that made this head.'),
   ticket: ticket.optional().describe('Its place in the line for the base branch.'),
   files: z.array(z.string()).optional().describe('Digests of the paths that it changes. Empty: too many to list.'),
   asked: z

@@ -86,6 +86,7 @@ describe('reviewed and approved anew', () => {
     await crowd.settle();
     expect([world.state, crowd.reviews]).toEqual(['Waiting/AwaitingApproval', 2]);
     expect(world.status.warnings).toEqual([expect.stringMatching(why)]);
+    expect(forge.pull.body).toMatch(why);
   });
 
   test.each([

@@ -1,6 +1,7 @@
 import type { ExpeditionStatus } from '../../api/expedition-status.ts';
 import type { LandingState } from '../../api/internal/landing.ts';
 import { ships } from '../../api/missions.ts';
+import { oneLine } from '../../lib/text/clip.ts';
 import { sentence, short } from '../../lib/text/wording.ts';
 import type { PullRequest } from '../../ports/forge.ts';
 import { isNamed } from '../consent.ts';
@@ -55,6 +56,7 @@ export function inherit(situation: Situation, pullRequest: PullRequest): Wait | 
   const byStep = stepsOfRun(status).some(({ kind, pushedSha }) => kind === 'Update' && pushedSha === headSha);
   const byForge = !byStep && asked !== undefined && asked.answer !== 'refused';
   const updates = { ...updatesOfRun(status) };
+  changeLanding(status, { whyAnew: undefined });
   if (proof?.clean) {
     changeLanding(status, { same: trimmed(situation, [...proof.commits, ...sameChange(status)]) });
     updates.proven++;
@@ -70,7 +72,10 @@ export function inherit(situation: Situation, pullRequest: PullRequest): Wait | 
     const why = reading?.ok === false ? reading.fault.message : proof?.why;
     if (why && (byStep || byForge || !proof || proof.isMerge)) {
       const what = `${short(headSha)} is not proven to be a clean merge of ${baseBranch}`;
-      warn(situation, `${what}, so no earlier review or approval stands: ${sentence(why)}`);
+      const lost = `${what}, so no earlier review or approval stands`;
+      warn(situation, `${lost}: ${sentence(why)}`);
+      // A fault's own words are not for the pull request.
+      changeLanding(status, { whyAnew: oneLine(proof ? `${lost}: ${sentence(why)}` : `${lost}.`, 400) });
     }
   }
   changeLanding(status, { asked: undefined, ...((byStep || byForge) && { updates }) });

@@ -3,7 +3,7 @@ import type { Point } from '../../api/state/step.ts';
 import { inert, inertLine } from '../../lib/text/inert.ts';
 
 export const howToLetGo =
-  'The merge now waits for a person with write access: approve, comment `/unhold`, or resolve the thread.';
+  'The merge now waits for a person with write access: approve, comment `/unhold`, or resolve the thread if there is one.';
 
 export function heading(point: Point): string {
   const who = point.author ? inertLine(point.author, 60) : `P${point.priority}`;

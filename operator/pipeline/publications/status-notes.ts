@@ -13,7 +13,8 @@ export function notesFor({ internal, conditions }: ExpeditionStatus): string[] {
     .flatMap(({ shownAs }) => shownAs ?? [])
     .toReversed();
   const bots = unlistedBots.map((login) => inertLine(login, 60));
-  const notes: string[] = [];
+  const whyAnew = internal?.landing?.whyAnew;
+  const notes = whyAnew ? [inertLine(whyAnew)] : [];
   if (passedOver.length > 0) {
     // Nobody listens after the merge.
     const remedy = isConditionTrue(conditions, 'Merged')
