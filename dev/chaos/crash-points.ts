@@ -44,6 +44,7 @@ export const writeKinds: Record<string, RegExp> = {
   'open a pull request': /^POST \S+\/pulls /,
   "edit a pull request's body": /^PATCH \S+\/pulls\/\d+ /,
   'set a commit status': /^POST \S+\/statuses\//,
+  'run failed jobs again': /^POST \S+\/rerun[\w-]* /,
   'request reviews': /^POST \S+\/requested_reviewers /,
   merge: /^PUT \S+\/merge /,
   'delete a branch': /^DELETE \S+\/git\/refs\//,
