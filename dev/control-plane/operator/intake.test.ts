@@ -271,7 +271,9 @@ describe.concurrent('routing', () => {
     expect(await github.pullRequest({ repo, number })).toMatchObject({
       state: 'open',
       body: '',
-      comments: [{ author: BOT }],
+      comments: [],
+      reviews: [{ author: BOT }],
+      requestedReviewers: [],
     });
   });
 
