@@ -5,7 +5,7 @@ import { group, labels } from '../operator/api/group.ts';
 import { labelValue } from '../operator/api/names.ts';
 import type { Job, PodSpec } from '../operator/lib/kube/objects.ts';
 import { childMetadata } from '../operator/steps/children.ts';
-import { restricted } from '../operator/steps/job.ts';
+import { restricted } from '../operator/steps/container.ts';
 
 export const readerLabel = `${group}/reader`;
 export const readerContainer = 'reader';

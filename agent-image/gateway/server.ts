@@ -5,13 +5,14 @@ import { BodyBudget } from './body-budget.ts';
 import { readConfig, secretsOf } from './config.ts';
 import { Forwarder } from './events/forwarder.ts';
 import { relayEvent } from './events/relay.ts';
-import { type Exchange, mebibyte } from './exchange.ts';
+import { mebibyte } from './exchange.ts';
 import { advertiseRefs, receivePack, sendGitError, uploadPack } from './git/proxy.ts';
-import { mcpPrefix, relayMcp, sendMcpError } from './mcp/proxy.ts';
+import { relayMcp, sendMcpError } from './mcp/proxy.ts';
 import { AllowanceGuard } from './model/allowance-guard.ts';
 import { countTokens, createMessage, sendModelError } from './model/proxy.ts';
 import { redact } from './redact.ts';
 import { Refusal } from './refusal.ts';
+import { router } from './routes.ts';
 import { CommitSigner } from './signing/signer.ts';
 import { Tally } from './tally.ts';
 import { Upstream } from './upstream.ts';
@@ -50,43 +51,55 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     warn: (problem) => log({ route: 'collector', problem }),
   });
 
-  const routes = new Map<string, (exchange: Exchange) => Promise<void>>([
-    ['POST /v1/messages', (exchange) => createMessage(exchange, allowanceGuard)],
-    ['POST /v1/messages/count_tokens', countTokens],
-    ['GET /usage', async ({ response }) => void response.end(JSON.stringify({ costUSD: tally.settled.costUSD }))],
-    ['POST /v1/events', (exchange) => relayEvent(exchange, forwarder)],
-    ['GET /git/info/refs', advertiseRefs],
-    ['POST /git/git-upload-pack', uploadPack],
-    ['POST /git/git-receive-pack', receivePack],
-    ['POST /git/sign', (exchange) => signer.serve(exchange)],
-    ['POST /mcp/', (exchange) => relayMcp(exchange, 'POST')],
-    ['GET /mcp/', (exchange) => relayMcp(exchange, 'GET')],
-    ['DELETE /mcp/', (exchange) => relayMcp(exchange, 'DELETE')],
+  const routeOf = router([
+    {
+      sendError: sendModelError,
+      routes: {
+        'POST /v1/messages': (exchange) => createMessage(exchange, allowanceGuard),
+        'POST /v1/messages/count_tokens': countTokens,
+        'GET /usage': async ({ response }) => void response.end(JSON.stringify({ costUSD: tally.settled.costUSD })),
+        'POST /v1/events': (exchange) => relayEvent(exchange, forwarder),
+      },
+    },
+    {
+      sendError: sendGitError,
+      routes: {
+        'GET /git/info/refs': advertiseRefs,
+        'POST /git/git-upload-pack': uploadPack,
+        'POST /git/git-receive-pack': receivePack,
+        'POST /git/sign': (exchange) => signer.serve(exchange),
+      },
+    },
+    {
+      sendError: sendMcpError,
+      routes: {
+        'POST /mcp/': (exchange) => relayMcp(exchange, 'POST'),
+        'GET /mcp/': (exchange) => relayMcp(exchange, 'GET'),
+        'DELETE /mcp/': (exchange) => relayMcp(exchange, 'DELETE'),
+      },
+    },
   ]);
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const url = URL.parse(request.url ?? '', 'http://gateway') ?? new URL('http://gateway');
-    const isMcp = url.pathname.startsWith(mcpPrefix);
-    const route = `${request.method} ${isMcp ? mcpPrefix : url.pathname}`;
-    if (route === 'GET /healthz') return void response.end('ok\n');
+    if (request.method === 'GET' && url.pathname === '/healthz') return void response.end('ok\n');
+    const route = routeOf(request.method ?? '', url.pathname);
 
     const hangUp = new AbortController();
     response.once('close', () => hangUp.abort());
     let secrets: string[] = [];
     let problem: string | undefined;
     try {
-      const serve = routes.get(route);
-      if (!serve)
-        throw new Refusal(404, 'The gateway serves only messages, count_tokens, events, MCP and this repository.');
+      if (!route) throw new Refusal(404, 'The gateway serves only the model and what this step was given.');
       if (open.size >= maxOpenRequests) throw new Refusal(503, 'The gateway has too many open requests.');
       const config = readConfig(options.configPath);
       secrets = secretsOf(config);
       const signals = { hungUp: hangUp.signal, stopping: stop.signal };
       const readRequest = (maxBytes: number) => bodies.read(request, maxBytes, hangUp.signal);
-      await serve({ request, response, url, config, secrets, tally, upstream, readRequest, ...signals });
+      await route.serve({ request, response, url, config, secrets, tally, upstream, readRequest, ...signals });
     } catch (error) {
       problem = redact(error instanceof Error ? error.message : String(error), secrets).slice(0, 1000);
-      const sendError = isMcp ? sendMcpError : url.pathname.startsWith('/git/') ? sendGitError : sendModelError;
+      const sendError = route?.sendError ?? (url.pathname.startsWith('/git/') ? sendGitError : sendModelError);
       // Ending the socket, unlike destroying it, delivers what was written and still shows the body as cut.
       if (response.headersSent) response.socket?.destroySoon();
       else sendError(response, error instanceof Refusal ? error.status : 502, problem);
@@ -94,7 +107,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     } finally {
       bodies.release(request);
     }
-    log({ route: routes.has(route) ? route : 'unknown', status: response.statusCode, problem });
+    log({ route: route?.name ?? 'unknown', status: response.statusCode, problem });
   }
 
   // A large push may take longer than Node's default limit for receiving a request.

@@ -9,7 +9,7 @@ import { Refusal } from './refusal.ts';
 type Network = GatewayConfig['network'];
 
 export interface UpstreamRequest {
-  method: 'GET' | 'POST' | 'DELETE';
+  method: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'DELETE';
   url: URL;
   headers: Record<string, string>;
   body?: Buffer | AsyncIterable<Buffer>;

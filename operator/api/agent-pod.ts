@@ -8,11 +8,11 @@ const keySelector = z.object({
   key: z.string().min(1).max(253).describe('The key in it.'),
 });
 
+export const variableName = matching(/^[A-Za-z_][A-Za-z0-9_]*$/, 128, 'must be the name of an environment variable');
+
 const envVar = cel(
   z.object({
-    name: matching(/^[A-Za-z_][A-Za-z0-9_]*$/, 128, 'must be the name of an environment variable').describe(
-      'The variable.',
-    ),
+    name: variableName.describe('The variable.'),
     value: z.string().max(32_768).optional().describe('Taken literally: `$(VAR)` is not expanded.'),
     valueFrom: cel(
       z.object({

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { repositoryPath } from './breakdown.ts';
 import { commits } from './commits.ts';
+import { environment } from './environment.ts';
 import { experienceStatus } from './experience.ts';
 import {
   cel,
@@ -161,6 +162,7 @@ export const watchedRepoSpec = cel(
       .prefault({})
       .describe('Lessons (Lumina): what agents learned in this repository. `status.lessons` has the ids.'),
     commands: commands.prefault({}).describe("Shell commands, run in the agent's container at the repository's root."),
+    environment: environment.optional().describe('What the repository needs to build and test.'),
     commits: commits.prefault({}).describe('Who commits, how commits are signed, and what branches are called.'),
     readiness: z
       .object({ enabled: z.boolean().default(false).describe('Score and enrich each issue before work on it.') })

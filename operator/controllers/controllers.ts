@@ -7,12 +7,12 @@ import { StateFiles } from '../lib/state/state-files.ts';
 import { Accounts } from '../pools/accounts.ts';
 import { Scheduler } from '../pools/scheduler.ts';
 import type { Hint } from '../ports/webhook.ts';
-import type { AllowedHosts } from '../runtime/allowed-hosts.ts';
 import { type Cluster, onceListed } from '../runtime/cluster.ts';
 import { Connections } from '../runtime/connections.ts';
 import { statusDelayMs } from '../runtime/predicates.ts';
-import { type PodSettings, StepLauncher } from '../steps/launcher.ts';
+import { StepLauncher } from '../steps/launcher.ts';
 import { StepObserver } from '../steps/observer.ts';
+import type { PodSettings } from '../steps/pod-settings.ts';
 import { poolReconciler } from './agent-pool/reconciler.ts';
 import { Lines } from './expedition/lines.ts';
 import { Neighbours } from './expedition/neighbours.ts';
@@ -29,7 +29,6 @@ import { repoReconciler } from './watched-repo/reconciler.ts';
 export interface ControllerSettings extends PodSettings {
   workers: number;
   pollIntervalMs: number;
-  allowedHosts: AllowedHosts;
 }
 
 /** Builds the controllers. They start when told to. */

@@ -4,8 +4,7 @@ import { stepJob } from './job.ts';
 
 const jobFor = (pool = {}, kind = 'Implement') =>
   stepJob(anExpedition({ prompt: 'Print $(HOME)' }), aStep({ kind }), aPool(pool), {
-    name: 'chart',
-    pullPolicy: 'Never',
+    image: { name: 'chart', pullPolicy: 'Never' },
   });
 const podFor = (...args) => jobFor(...args).spec.template.spec;
 const mounted = (pod, container) => container.volumeMounts.map(({ name }) => pod.volumes.find((v) => v.name === name));

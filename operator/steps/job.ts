@@ -10,19 +10,9 @@ import type { Container, Job, PodSpec, Volume } from '../lib/kube/objects.ts';
 import { stepKinds } from '../pipeline/step-kinds.ts';
 import { timeoutOf } from '../pipeline/step-limits.ts';
 import { childMetadata } from './children.ts';
-
-export interface AgentImage {
-  name: string;
-  pullPolicy: string;
-}
-
-export const restricted = (uid: number): Container['securityContext'] => ({
-  runAsUser: uid,
-  runAsGroup: uid,
-  allowPrivilegeEscalation: false,
-  readOnlyRootFilesystem: true,
-  capabilities: { drop: ['ALL'] },
-});
+import { literal, restricted } from './container.ts';
+import type { PodAddition } from './environment/provision.ts';
+import type { AgentImage, PodSettings } from './pod-settings.ts';
 
 /** Always the chart's image: the pool's may hold anything, and this container holds the secrets. */
 function gateway(image: AgentImage): Container {
@@ -56,8 +46,7 @@ function agent({ spec }: AgentPool, step: Step, image: AgentImage): Container {
     resources: spec.resources as Container['resources'],
     env: [
       { name: 'HOME', value: podLayout.homeDirectory },
-      // The kubelet expands $(NAME) in a value, and takes $$ for a dollar.
-      ...(spec.pod?.env ?? []).map((variable) => ({ ...variable, value: variable.value?.split('$').join('$$') })),
+      ...(spec.pod?.env ?? []).map((variable) => ({ ...variable, value: variable.value && literal(variable.value) })),
     ],
     volumeMounts: [
       { name: 'brief', mountPath: podLayout.briefDirectory, readOnly: true },
@@ -79,6 +68,17 @@ function agent({ spec }: AgentPool, step: Step, image: AgentImage): Container {
         readOnly,
       })),
     ],
+  };
+}
+
+function withAddition(container: Container, { agent = {} }: PodAddition): Container {
+  const { env = [], volumeMounts = [] } = agent;
+  const kept = (container.env ?? []).filter(({ name }) => !env.some((added) => added.name === name));
+  return {
+    ...container,
+    ...agent,
+    env: [...kept, ...env],
+    volumeMounts: [...(container.volumeMounts ?? []), ...volumeMounts],
   };
 }
 
@@ -113,8 +113,9 @@ export function stepJob(
   expedition: Expedition,
   step: Step,
   pool: AgentPool,
-  image: AgentImage,
+  { image }: PodSettings,
   parts: string[] = [],
+  additions: PodAddition[] = [],
 ): Job {
   const { labels: extraLabels, annotations: extraAnnotations, env: _, volumes: __, ...placement } = pool.spec.pod ?? {};
   const metadata = childMetadata(expedition, step.name, {
@@ -141,9 +142,9 @@ export function stepJob(
       fsGroupChangePolicy: 'OnRootMismatch',
       seccompProfile: { type: 'RuntimeDefault' },
     },
-    initContainers: [gateway(image)],
-    containers: [agent(pool, step, image)],
-    volumes: volumes(expedition, step, pool, parts),
+    initContainers: [gateway(image), ...additions.flatMap(({ initContainers }) => initContainers ?? [])],
+    containers: [additions.reduce(withAddition, agent(pool, step, image))],
+    volumes: [...volumes(expedition, step, pool, parts), ...additions.flatMap(({ volumes }) => volumes ?? [])],
   };
   return {
     metadata: { ...metadata, annotations },

@@ -32,12 +32,9 @@ import { promptFor } from './briefs/prompts.ts';
 import type { Work } from './briefs/work.ts';
 import { askedForClass, childMetadata, workspacePvc } from './children.ts';
 import { commitSettings } from './commit-settings.ts';
-import { type AgentImage, stepJob } from './job.ts';
-
-export interface PodSettings {
-  image: AgentImage;
-  network: GatewayConfig['network'];
-}
+import { provide } from './environment/environment.ts';
+import { stepJob } from './job.ts';
+import type { PodSettings } from './pod-settings.ts';
 
 const renewEveryMs = 20 * 60_000;
 
@@ -58,11 +55,12 @@ export class StepLauncher {
     requireReady(pool);
     const { expedition, repo, connection } = work;
     const { isJudge, isFirstChange, isLight, skill, usesApp } = stepKinds[step.kind];
-    const [material, access, git, { commits, signing }] = await Promise.all([
+    const [material, access, git, { commits, signing }, environment] = await Promise.all([
       gatherMaterial(work, step),
       skill ? readPoolAccess(this.#cluster.client, pool, step.model) : undefined,
       isLight ? undefined : this.#gitAccess(connection.forge, step),
       commitSettings(this.#cluster.client, work, step),
+      provide({ ...work, step, pool, cluster: this.#cluster, settings: this.#settings }),
     ]);
     await tellLeftOut(work, material);
     const store = storeInParts(this.#cluster.client, expedition, step.name);
@@ -99,10 +97,16 @@ export class StepLauncher {
       },
       signing,
       network: this.#settings.network,
+      ...environment.gateway,
     };
     const metadata = childMetadata(expedition, step.name);
     const data = {
-      [briefFile]: JSON.stringify({ ...brief, attachments, warnings: [...(brief.warnings ?? []), ...warnings] }),
+      [briefFile]: JSON.stringify({
+        ...brief,
+        ...environment.brief,
+        attachments,
+        warnings: [...(brief.warnings ?? []), ...warnings, ...environment.warnings],
+      }),
       ...steeringData(expedition, step.steering),
       ...pointsData(material.points),
       ...briefedData(isFirstChange ? material.assignment?.briefed : undefined),
@@ -119,7 +123,10 @@ export class StepLauncher {
       this.#create(configMaps, { metadata, data, binaryData: logData(material.failedChecks, data) }),
       this.#create(secrets, { metadata, stringData: { [gatewayConfigFile]: JSON.stringify(config) } }),
     ]);
-    const job = await this.#create(jobs, stepJob(expedition, step, pool, this.#settings.image, partsOf(attachments)));
+    const job = await this.#create(
+      jobs,
+      stepJob(expedition, step, pool, this.#settings, partsOf(attachments), environment.pod),
+    );
     if (job) this.#cluster.caches.jobs.assume(job);
     return git?.renewAt ?? Number.POSITIVE_INFINITY;
   }

@@ -7,7 +7,7 @@ const specFor = (egress?) => poolNetworkPolicy(aPool({ networkPolicy: { egress }
 
 test("selects the pool's pods and lets nothing in", () => {
   const { podSelector, policyTypes, ingress } = specFor();
-  const job = stepJob(anExpedition(), aStep(), aPool(), { name: 'chart', pullPolicy: 'Never' });
+  const job = stepJob(anExpedition(), aStep(), aPool(), { image: { name: 'chart', pullPolicy: 'Never' } });
   expect(job.spec.template.metadata.labels).toMatchObject(podSelector.matchLabels);
   expect(podSelector.matchLabels['expedition.dev/pool']).toBe('default');
   expect([policyTypes, ingress]).toEqual([['Ingress', 'Egress'], undefined]);

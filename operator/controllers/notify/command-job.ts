@@ -8,7 +8,8 @@ import { watchedRepos } from '../../api/resources.ts';
 import type { WatchedRepo } from '../../api/watched-repo.ts';
 import { controllerReference, type Job, type PodSpec } from '../../lib/kube/objects.ts';
 import { typeMetaOf } from '../../lib/kube/resources.ts';
-import { type AgentImage, restricted } from '../../steps/job.ts';
+import { restricted } from '../../steps/container.ts';
+import type { AgentImage } from '../../steps/pod-settings.ts';
 
 export const channelLabel = `${group}/channel`;
 

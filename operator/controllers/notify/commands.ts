@@ -5,7 +5,7 @@ import { keyOf } from '../../lib/kube/objects.ts';
 import { jobs } from '../../lib/kube/resources.ts';
 import { readSecret } from '../../runtime/credentials.ts';
 import { guardedSecrets } from '../../runtime/guarded-secrets.ts';
-import type { AgentImage } from '../../steps/job.ts';
+import type { AgentImage } from '../../steps/pod-settings.ts';
 import { commandJob, endingOfJob } from './command-job.ts';
 import type { NotifyContext, RepoChannel } from './context.ts';
 import { type Health, healthy, unhealthy } from './health.ts';

@@ -8,7 +8,7 @@ import { done, type Result, wait } from '../../lib/kube/controller.ts';
 import { refOf } from '../../lib/kube/objects.ts';
 import type { Channel } from '../../ports/channel.ts';
 import { openChannel } from '../../runtime/channels.ts';
-import type { AgentImage } from '../../steps/job.ts';
+import type { AgentImage } from '../../steps/pod-settings.ts';
 import { followCommands, startCommands } from './commands.ts';
 import { keyOfChannel, type NotifyContext, type RepoChannel } from './context.ts';
 import { type Health, healthAfter, healthy } from './health.ts';

@@ -5,7 +5,7 @@ import { controllerOf, keyOf } from '../../lib/kube/objects.ts';
 import { StateFiles } from '../../lib/state/state-files.ts';
 import { type AllowedHosts, requireAllowed } from '../../runtime/allowed-hosts.ts';
 import { type Cluster, onceListed } from '../../runtime/cluster.ts';
-import type { AgentImage } from '../../steps/job.ts';
+import type { AgentImage } from '../../steps/pod-settings.ts';
 import { handleClick } from './clicks.ts';
 import { channelLabel } from './command-job.ts';
 import { channelKey, type NotifyContext } from './context.ts';

@@ -452,6 +452,231 @@ spec:
                           x-kubernetes-validations:
                             - rule: self.matches(r'^https?://[^\s/@?#]+(/[^\s?#]*)?$')
                               message: must be an http or https URL with no credentials, query or fragment
+                environment:
+                  description: What the repository needs to build and test.
+                  type: object
+                  properties:
+                    image:
+                      description: "A toolchain image with glibc, such as `golang:1.26`. Absent: the pool's."
+                      type: string
+                      maxLength: 512
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[A-Za-z0-9][A-Za-z0-9._:/@-]*$')
+                          message: must be the name of an image, such as golang:1.26
+                    env:
+                      description: For the agent and the repository's commands. It wins over the pool's `pod.env`.
+                      type: array
+                      maxItems: 64
+                      x-kubernetes-list-type: map
+                      x-kubernetes-list-map-keys:
+                        - name
+                      items:
+                        type: object
+                        required:
+                          - name
+                          - value
+                        properties:
+                          name:
+                            description: The variable.
+                            type: string
+                            maxLength: 128
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_]*$')
+                                message: must be the name of an environment variable
+                          value:
+                            description: "Taken literally: `$(VAR)` is not expanded. The agent can read it."
+                            type: string
+                            maxLength: 32768
+                    services:
+                      description: Containers beside the agent, such as a database, in the steps that run the repository's code.
+                      type: array
+                      maxItems: 8
+                      x-kubernetes-list-type: map
+                      x-kubernetes-list-map-keys:
+                        - name
+                      items:
+                        type: object
+                        required:
+                          - name
+                          - image
+                        properties:
+                          name:
+                            description: Unique in the repository. Its container is called service-<name>.
+                            type: string
+                            maxLength: 40
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z]([-a-z0-9]*[a-z0-9])?$')
+                                message: must be lower-case letters, digits and "-"
+                          image:
+                            description: Such as `postgres:17`.
+                            type: string
+                            maxLength: 512
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9][A-Za-z0-9._:/@-]*$')
+                                message: must be the name of an image, such as golang:1.26
+                          port:
+                            description: On localhost. `setup` waits until it takes connections.
+                            type: integer
+                            minimum: 1
+                            maximum: 65535
+                            format: int64
+                          command:
+                            description: Replaces the image's entrypoint. Taken literally.
+                            type: array
+                            maxItems: 64
+                            items:
+                              type: string
+                              maxLength: 8192
+                          args:
+                            description: Replaces the image's arguments. Taken literally.
+                            type: array
+                            maxItems: 64
+                            items:
+                              type: string
+                              maxLength: 8192
+                          env:
+                            description: Its variables.
+                            type: array
+                            maxItems: 64
+                            x-kubernetes-list-type: map
+                            x-kubernetes-list-map-keys:
+                              - name
+                            items:
+                              type: object
+                              required:
+                                - name
+                                - value
+                              properties:
+                                name:
+                                  description: The variable.
+                                  type: string
+                                  maxLength: 128
+                                  x-kubernetes-validations:
+                                    - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_]*$')
+                                      message: must be the name of an environment variable
+                                value:
+                                  description: "Taken literally: `$(VAR)` is not expanded. The agent can read it."
+                                  type: string
+                                  maxLength: 32768
+                          resources:
+                            description: As in a container.
+                            type: object
+                            properties:
+                              requests:
+                                description: As in a container.
+                                type: object
+                                additionalProperties:
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                              limits:
+                                description: As in a container.
+                                type: object
+                                additionalProperties:
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                          runAsUser:
+                            description: Its user id, which cannot be root.
+                            type: integer
+                            minimum: 1
+                            format: int64
+                    cache:
+                      description: What steps share through the object store.
+                      type: object
+                      required:
+                        - paths
+                      properties:
+                        paths:
+                          description: "Folders that `commands.setup` fills: in the repository, or under `~/`."
+                          type: array
+                          minItems: 1
+                          maxItems: 16
+                          items:
+                            type: string
+                            minLength: 1
+                            maxLength: 256
+                        keyFiles:
+                          description: Files that decide what is installed, such as lockfiles. Patterns as in .gitignore.
+                          type: array
+                          maxItems: 32
+                          items:
+                            type: string
+                            minLength: 1
+                            maxLength: 256
+                    submodules:
+                      description: The repositories of this forge that may be fetched as submodules, such as `acme/vendor-*`.
+                      type: array
+                      maxItems: 32
+                      items:
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                    repositories:
+                      description: Other WatchedRepos, which are checked out beside this one to be read.
+                      type: array
+                      maxItems: 8
+                      x-kubernetes-list-type: map
+                      x-kubernetes-list-map-keys:
+                        - name
+                      items:
+                        type: object
+                        required:
+                          - name
+                        properties:
+                          name:
+                            description: Its name, in this namespace.
+                            type: string
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$')
+                                message: 'must be the name of an object in this namespace: lower-case letters, digits, "-" and "."'
+                    registries:
+                      description: Package registries that are read through the gateway.
+                      type: array
+                      maxItems: 8
+                      x-kubernetes-list-type: map
+                      x-kubernetes-list-map-keys:
+                        - name
+                      items:
+                        type: object
+                        required:
+                          - name
+                          - type
+                          - url
+                        properties:
+                          name:
+                            description: Unique in the repository.
+                            type: string
+                            maxLength: 40
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z]([-a-z0-9]*[a-z0-9])?$')
+                                message: must be lower-case letters, digits and "-"
+                          type:
+                            description: The protocol that it speaks.
+                            type: string
+                            enum:
+                              - npm
+                              - pypi
+                              - go
+                          url:
+                            description: Its address, as the package manager would be given it.
+                            type: string
+                            maxLength: 512
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^https?://[^\s/@?#]+(/[^\s?#]*)?$')
+                                message: must be an http or https URL with no credentials, query or fragment
+                          secretRef:
+                            description: A Secret with the key `token`, which the gateway adds.
+                            type: object
+                            required:
+                              - name
+                            properties:
+                              name:
+                                description: Its name, in this namespace.
+                                type: string
+                                maxLength: 253
+                                x-kubernetes-validations:
+                                  - rule: self.matches(r'^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$')
+                                    message: 'must be the name of an object in this namespace: lower-case letters, digits, "-" and "."'
                 commits:
                   description: Who commits, how commits are signed, and what branches are called.
                   type: object

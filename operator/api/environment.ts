@@ -1,0 +1,81 @@
+import * as z from 'zod';
+import { agentResources, variableName } from './agent-pod.ts';
+import { httpUrl, keyedByName, matching, reference } from './fields.ts';
+
+const name = matching(/^[a-z]([-a-z0-9]*[a-z0-9])?$/, 40, 'must be lower-case letters, digits and "-"');
+
+const image = matching(/^[A-Za-z0-9][A-Za-z0-9._:/@-]*$/, 512, 'must be the name of an image, such as golang:1.26');
+
+const env = z
+  .array(
+    z.object({
+      name: variableName.describe('The variable.'),
+      value: z.string().max(32_768).describe('Taken literally: `$(VAR)` is not expanded. The agent can read it.'),
+    }),
+  )
+  .max(64)
+  .meta(keyedByName);
+
+const words = z.array(z.string().max(8192)).max(64);
+
+const service = z.object({
+  name: name.describe('Unique in the repository. Its container is called service-<name>.'),
+  image: image.describe('Such as `postgres:17`.'),
+  port: z.int().min(1).max(65_535).optional().describe('On localhost. `setup` waits until it takes connections.'),
+  command: words.optional().describe("Replaces the image's entrypoint. Taken literally."),
+  args: words.optional().describe("Replaces the image's arguments. Taken literally."),
+  env: env.optional().describe('Its variables.'),
+  resources: agentResources.optional().describe('As in a container.'),
+  runAsUser: z.int().min(1).optional().describe('Its user id, which cannot be root.'),
+});
+
+const cache = z.object({
+  paths: z
+    .array(z.string().min(1).max(256))
+    .min(1)
+    .max(16)
+    .describe('Folders that `commands.setup` fills: in the repository, or under `~/`.'),
+  keyFiles: z
+    .array(z.string().min(1).max(256))
+    .max(32)
+    .optional()
+    .describe('Files that decide what is installed, such as lockfiles. Patterns as in .gitignore.'),
+});
+
+const registry = z.object({
+  name: name.describe('Unique in the repository.'),
+  type: z.enum(['npm', 'pypi', 'go']).describe('The protocol that it speaks.'),
+  url: httpUrl.describe('Its address, as the package manager would be given it.'),
+  secretRef: reference.optional().describe('A Secret with the key `token`, which the gateway adds.'),
+});
+
+export const environment = z.object({
+  image: image.optional().describe("A toolchain image with glibc, such as `golang:1.26`. Absent: the pool's."),
+  env: env.optional().describe("For the agent and the repository's commands. It wins over the pool's `pod.env`."),
+  services: z
+    .array(service)
+    .max(8)
+    .meta(keyedByName)
+    .optional()
+    .describe("Containers beside the agent, such as a database, in the steps that run the repository's code."),
+  cache: cache.optional().describe('What steps share through the object store.'),
+  submodules: z
+    .array(z.string().min(1).max(256))
+    .max(32)
+    .optional()
+    .describe('The repositories of this forge that may be fetched as submodules, such as `acme/vendor-*`.'),
+  repositories: z
+    .array(reference)
+    .max(8)
+    .meta(keyedByName)
+    .optional()
+    .describe('Other WatchedRepos, which are checked out beside this one to be read.'),
+  registries: z
+    .array(registry)
+    .max(8)
+    .meta(keyedByName)
+    .optional()
+    .describe('Package registries that are read through the gateway.'),
+});
+
+export type Environment = z.infer<typeof environment>;

@@ -1,0 +1,14 @@
+import type { Launch, PodAddition, Provision } from './provision.ts';
+
+const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [];
+
+/** All that the repository's environment adds to a step. */
+export async function provide(launch: Launch): Promise<Required<Omit<Provision, 'pod'>> & { pod: PodAddition[] }> {
+  const provisions = await Promise.all(parts.map((part) => part(launch)));
+  return {
+    brief: Object.assign({}, ...provisions.map(({ brief }) => brief)),
+    gateway: Object.assign({}, ...provisions.map(({ gateway }) => gateway)),
+    pod: provisions.flatMap(({ pod }) => pod ?? []),
+    warnings: provisions.flatMap(({ warnings }) => warnings ?? []),
+  };
+}
