@@ -17,7 +17,7 @@ export function basicCredentials(username: string, password: string): string {
 }
 
 /** Every form in which a credential leaves the gateway, and so could be echoed back. */
-export function secretsOf({ models, git, network, telemetry, mcpServers = [] }: GatewayConfig): string[] {
+export function secretsOf({ models, cache, git, network, telemetry, mcpServers = [] }: GatewayConfig): string[] {
   const proxies = [network.httpProxy ?? '', network.httpsProxy ?? ''].filter((proxy) => proxy.includes('@'));
   const logins = [
     ...(git ? [git] : []),
@@ -28,6 +28,9 @@ export function secretsOf({ models, git, network, telemetry, mcpServers = [] }: 
   const secrets = [
     ...proxies,
     ...models.map(({ credential }) => credential.value),
+    ...Object.values(cache?.entries ?? {}).flatMap(({ read, write }) =>
+      Object.values({ ...read.headers, ...write?.headers }),
+    ),
     telemetry?.apiKey ?? '',
     // A server may echo a token without its scheme, such as "Bearer".
     ...mcpServers.flatMap(({ credential }) =>

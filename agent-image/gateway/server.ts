@@ -2,6 +2,8 @@ import { once, setMaxListeners } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { BodyBudget } from './body-budget.ts';
+import { cacheService } from './cache/relay.ts';
+import { Seal } from './cache/seal.ts';
 import { readConfig, secretsOf } from './config.ts';
 import { Forwarder } from './events/forwarder.ts';
 import { relayEvent } from './events/relay.ts';
@@ -39,6 +41,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const tally = new Tally(options.stateDirectory, options.receiptPath);
   const allowanceGuard = new AllowanceGuard(tally);
   const signer = new CommitSigner();
+  const seal = new Seal(options.stateDirectory);
   const upstream = new Upstream();
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
@@ -55,7 +58,10 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     {
       sendError: sendModelError,
       routes: {
-        'POST /v1/messages': (exchange) => createMessage(exchange, allowanceGuard),
+        'POST /v1/messages': (exchange) => {
+          if (exchange.config.cache) seal.close();
+          return createMessage(exchange, allowanceGuard);
+        },
         'POST /v1/messages/count_tokens': countTokens,
         'GET /usage': async ({ response }) => void response.end(JSON.stringify({ costUSD: tally.settled.costUSD })),
         'POST /v1/events': (exchange) => relayEvent(exchange, forwarder),
@@ -78,6 +84,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
         'DELETE /mcp/': (exchange) => relayMcp(exchange, 'DELETE'),
       },
     },
+    cacheService(seal),
   ]);
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { briefSchema } from './brief.ts';
+import { cacheAccessSchema } from './cache.ts';
 import { identity } from './identity.ts';
 
 const usd = z.number().min(0);
@@ -39,6 +40,8 @@ export const gatewayConfigSchema = z.object({
     .optional(),
   /** Served at /git/sign, and only with `git.pushBranch`. */
   signing: z.object({ privateKey: secret, committer: identity }).optional(),
+  /** Served at /cache. */
+  cache: cacheAccessSchema.optional(),
   network: z.object({
     /** PEM, trusted beside the system's roots. */
     caBundle: z.string().optional(),
