@@ -32,6 +32,8 @@ const flags = z.object({
   'allowed-tracker-hosts': list.default([]).describe('Hosts that its tracker may name. Absent: any.'),
   'allowed-provider-hosts': list.default([]).describe('Hosts that an AgentPool may name. Absent: any.'),
   'allowed-channel-hosts': list.default([]).describe('Hosts that notifications may go to. Absent: any.'),
+  'allowed-registry-hosts': list.default([]).describe('Hosts of package registries. Absent: any.'),
+  'allowed-store-hosts': list.default([]).describe("Hosts of a namespace's own object store. Absent: any."),
   'log-level': z.enum(['debug', 'info', 'warn', 'error']).default('info').describe('How much to log.'),
   workers: integer(1, 1000).default(32).describe('Expeditions reconciled at once.'),
   'poll-interval': interval.default(30_000).describe('How often an open pull request is read.'),
@@ -67,6 +69,8 @@ export function controllerSettings(options: Options, env: NodeJS.ProcessEnv): Co
       trackers: options['allowed-tracker-hosts'],
       providers: options['allowed-provider-hosts'],
       channels: options['allowed-channel-hosts'],
+      registries: options['allowed-registry-hosts'],
+      stores: options['allowed-store-hosts'],
     },
     pollIntervalMs: options['poll-interval'],
   };

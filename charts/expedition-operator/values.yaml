@@ -113,6 +113,8 @@ allowedHosts:
   trackers: []
   providers: []
   channels: []
+  registries: []
+  stores: []
 
 # A private CA, trusted by the operator and every gateway beside the system's roots. Set one of the three.
 ca:

@@ -3,7 +3,7 @@ import type { Http } from '../lib/http/http.ts';
 import { ServiceError } from '../lib/http/service-error.ts';
 
 /** Whoever may create a resource can have the operator send a Secret of that namespace to the host it names. */
-export type AllowedHosts = Record<'forges' | 'trackers' | 'providers' | 'channels', string[]>;
+export type AllowedHosts = Record<'forges' | 'trackers' | 'providers' | 'channels' | 'registries' | 'stores', string[]>;
 
 function covers(pattern: string, { hostname, host }: URL): boolean {
   return [hostname, host].some((name) =>

@@ -51,8 +51,8 @@ spec:
             {{- if .Values.webhooks.enabled }}
             - --webhook-port={{ .Values.webhooks.port }}
             {{- end }}
-            {{- range $kind := list "forge" "tracker" "provider" "channel" }}
-            {{- with get $.Values.allowedHosts (printf "%ss" $kind) }}
+            {{- range $kind := list "forge" "tracker" "provider" "channel" "registry" "store" }}
+            {{- with get $.Values.allowedHosts (printf "%ss" $kind | replace "ys" "ies") }}
             - --allowed-{{ $kind }}-hosts={{ join "," . }}
             {{- end }}
             {{- end }}

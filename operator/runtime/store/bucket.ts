@@ -1,0 +1,89 @@
+import { randomBytes } from 'node:crypto';
+import { AwsV4Signer } from 'aws4fetch';
+import type { SignedRequest } from '../../../agent-image/protocol/cache.ts';
+import type { Http } from '../../lib/http/http.ts';
+import { ServiceError } from '../../lib/http/service-error.ts';
+
+export interface BucketAccess {
+  /** With the bucket in its host or as its path. */
+  url: string;
+  /** Absent: the one that the host names, or else us-east-1. */
+  region?: string;
+  accessKeyId: string;
+  secretAccessKey: string;
+}
+
+export interface StoredObject {
+  key: string;
+  modifiedAt: number;
+}
+
+/** S3 signs nothing for longer. */
+const maxGrantSeconds = 7 * 24 * 3600;
+const pageSize = 500;
+
+/** A bucket of an S3-compatible store. Keys are ours, and have no character that a URL or XML would escape. */
+export class Bucket {
+  readonly #access: BucketAccess;
+  readonly #http: Http;
+
+  constructor(access: BucketAccess, http: Http) {
+    this.#access = access;
+    this.#http = http;
+  }
+
+  /** Lets its holder make one kind of request for one object. A random header is signed too, since URLs get logged. */
+  async grant(method: 'GET' | 'PUT', key: string, forMs: number): Promise<SignedRequest> {
+    const headers = { 'expedition-grant': randomBytes(24).toString('hex') };
+    const seconds = Math.min(Math.ceil(forMs / 1000), maxGrantSeconds);
+    const url = this.#url(key, { 'X-Amz-Expires': String(seconds) });
+    const signed = await new AwsV4Signer({
+      ...this.#access,
+      service: 's3',
+      method,
+      url,
+      headers,
+      signQuery: true,
+    }).sign();
+    return { url: signed.url.href, headers };
+  }
+
+  async *list(prefix: string): AsyncGenerator<StoredObject> {
+    for (let after = prefix; ; ) {
+      const query = { 'list-type': '2', prefix, 'start-after': after, 'max-keys': String(pageSize) };
+      const page = await this.#send('GET', this.#url('', query));
+      if (!page.includes('<ListBucketResult')) throw new ServiceError('Refused', 'its address is not that of a bucket');
+      const objects = page
+        .split('<Contents>')
+        .slice(1)
+        .map((entry) => ({ key: field(entry, 'Key'), modifiedAt: Date.parse(field(entry, 'LastModified')) }));
+      yield* objects;
+      const last = objects.at(-1)?.key ?? '';
+      if (field(page, 'IsTruncated') !== 'true' || last <= after) return;
+      after = last;
+    }
+  }
+
+  async remove(key: string): Promise<void> {
+    await this.#send('DELETE', this.#url(key));
+  }
+
+  #url(key: string, query: Record<string, string> = {}): string {
+    const url = new URL(key, this.#access.url.replace(/\/*$/, '/'));
+    url.search = new URLSearchParams(query).toString();
+    return url.href;
+  }
+
+  async #send(method: string, url: string): Promise<string> {
+    const { headers } = await new AwsV4Signer({ ...this.#access, service: 's3', method, url }).sign();
+    const fetch = this.#http.fetchFor({ name: 'The store', url, credential: this.#access.accessKeyId });
+    // A store needs no pause between writes.
+    const reply = await fetch(url, { method, headers: Object.fromEntries(headers), write: false });
+    const body = await reply.text();
+    if (reply.ok) return body;
+    // The rest of an error quotes the signed request.
+    throw new ServiceError('Refused', `it answered ${reply.status} ${field(body, 'Code').slice(0, 64)}`.trim());
+  }
+}
+
+const field = (xml: string, name: string) => new RegExp(`<${name}>([^<]*)<`).exec(xml)?.[1] ?? '';
