@@ -25,7 +25,7 @@ RUN node build/main.ts agent-image /dist && cp -r skills /dist/ && chmod -R a+rX
 
 FROM ${BASE}
 RUN apt-get update \
- && apt-get install -y --no-install-recommends ca-certificates curl git jq procps \
+ && apt-get install -y --no-install-recommends ca-certificates curl git git-lfs jq procps \
  && rm -rf /var/lib/apt/lists/* \
  && if getent passwd node >/dev/null; then userdel --remove node; fi \
  && useradd --uid 1000 --user-group --create-home --shell /bin/bash agent \
