@@ -46,9 +46,9 @@ async function run(options: Options): Promise<number> {
     writeIntervalMs: options['forge-write-interval'],
     onRequest: observability.onRequest,
   });
-  // Apart, so that a chat's long polls and outages stay out of the forges' metrics.
-  const chatHttp = createHttp({ beforeWrite, maxBodyBytes: 1024 * 1024, cacheBytes: 0 });
-  const controllers = createControllers(cluster, http, chatHttp, controllerSettings(options, process.env));
+  // Apart, so that the long polls and outages of chats and stores stay out of the forges' metrics.
+  const sideHttp = createHttp({ beforeWrite, maxBodyBytes: 1024 * 1024, cacheBytes: 0 });
+  const controllers = createControllers(cluster, http, sideHttp, controllerSettings(options, process.env));
 
   function serveWebhooks(port: number) {
     const wakeLeader = handOver(cluster, unguarded);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import * as z from 'zod';
 import { durationPattern, milliseconds } from './api/duration.ts';
+import { httpUrl } from './api/fields.ts';
 import { operatorName } from './api/group.ts';
 import type { ControllerSettings } from './controllers/controllers.ts';
 import { integer, list, parseFlags, usageOf } from './lib/flags.ts';
@@ -34,6 +35,10 @@ const flags = z.object({
   'allowed-channel-hosts': list.default([]).describe('Hosts that notifications may go to. Absent: any.'),
   'allowed-registry-hosts': list.default([]).describe('Hosts of package registries. Absent: any.'),
   'allowed-store-hosts': list.default([]).describe("Hosts of a namespace's own object store. Absent: any."),
+  'store-url': httpUrl.optional().describe('An S3-compatible bucket for shared caches.'),
+  'store-region': z.string().optional().describe('Its region. Absent: the one in its host, or else us-east-1.'),
+  'store-keys': z.string().default('/etc/expedition/store').describe('A folder with a file for each of its keys.'),
+  'store-max-age': interval.default(7 * 86_400_000).describe('How long a cache entry lasts, in any store.'),
   'log-level': z.enum(['debug', 'info', 'warn', 'error']).default('info').describe('How much to log.'),
   workers: integer(1, 1000).default(32).describe('Expeditions reconciled at once.'),
   'poll-interval': interval.default(30_000).describe('How often an open pull request is read.'),
@@ -73,6 +78,12 @@ export function controllerSettings(options: Options, env: NodeJS.ProcessEnv): Co
       stores: options['allowed-store-hosts'],
     },
     pollIntervalMs: options['poll-interval'],
+    store: {
+      url: options['store-url'],
+      region: options['store-region'],
+      keysDirectory: options['store-keys'],
+      maxAgeMs: options['store-max-age'],
+    },
   };
 }
 

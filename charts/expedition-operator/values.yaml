@@ -107,6 +107,17 @@ tracing:
   # {name, key} of a Secret in the release's namespace, with headers as name=value,name=value.
   headersSecretKeyRef: {}
 
+# An S3-compatible bucket through which steps share `environment.cache`. A namespace can have its own instead.
+store:
+  # With the bucket in its host or as its path, such as https://acme-cache.s3.eu-west-1.amazonaws.com. Empty: none.
+  url: ""
+  # Empty: the one in the host, or else us-east-1.
+  region: ""
+  # A Secret in the release's namespace, with the keys AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.
+  secretName: ""
+  # How long an entry lasts, in a namespace's own store too.
+  maxAge: 7d
+
 # The hosts that resources may name, such as github.com or *.example.com. Empty: any.
 allowedHosts:
   forges: []

@@ -5,6 +5,7 @@ import { expect } from 'vitest';
 import { parse } from 'yaml';
 import type { Cluster } from '../cluster/cluster.ts';
 import { chartDirectory, type Images, installChart, provideImages, release } from '../cluster/release.ts';
+import { storeValues } from '../cluster/store.ts';
 import { checkout } from '../machine/paths.ts';
 import { waitFor } from '../machine/wait.ts';
 import { provideReleasedImages, releasedSource } from '../upgrades/released.ts';
@@ -56,6 +57,6 @@ export async function upgradeToCheckout(cluster: Cluster): Promise<Images> {
 /** Leaves the installation as the other tests expect it, wherever the upgrade has stopped. */
 export async function reinstallCheckout(cluster: Cluster): Promise<void> {
   const images = await provideImages(cluster);
-  await installChart(cluster, images);
+  await installChart(cluster, images, storeValues(cluster));
   await waitUntilAloneAndLeading(cluster, images);
 }

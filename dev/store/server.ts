@@ -1,8 +1,9 @@
+import { randomInt } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AwsClient } from 'aws4fetch';
 import { condaPrograms } from '../machine/conda.ts';
-import { freePort } from '../machine/ports.ts';
+import { isListening } from '../machine/ports.ts';
 
 export interface StoreKeys {
   accessKeyId: string;
@@ -26,13 +27,23 @@ export async function seaweedCommand(program: string, folder: string, host: stri
   writeFileSync(config, JSON.stringify({ identities }), { mode: 0o600 });
 
   const inner = ['master.port', 'volume.port', 'filer.port'].flatMap((flag) => [flag, `${flag}.grpc`]);
-  const ports = await Promise.all([...inner, 's3.port.grpc'].map(async (flag) => `-${flag}=${await freePort()}`));
+  const first = await unassignedPorts(inner.length + 1);
+  const ports = [...inner, 's3.port.grpc'].map((flag, index) => `-${flag}=${first + index}`);
   return [
     ...[program, 'server', `-dir=${folder}`, '-ip=127.0.0.1', '-ip.bind=127.0.0.1', ...ports],
     ...['-master.telemetry=false', '-master.electionTimeout=200ms', '-master.volumeSizeLimitMB=512'],
     ...['-volume.max=100', '-volume.preStopSeconds=0', '-volume.minFreeSpace=100MiB'],
     ...['-s3', `-s3.ip.bind=${host}`, `-s3.port=${port}`, '-s3.port.iceberg=0', `-s3.config=${config}`],
   ];
+}
+
+/** The first of a row, from a range that neither the kernel nor `unassignedPort` hands out while the server starts. */
+async function unassignedPorts(count: number): Promise<number> {
+  for (;;) {
+    const first = randomInt(1100, 2000) * 10;
+    const taken = await Promise.all(Array.from({ length: count }, (_, index) => isListening(first + index)));
+    if (!taken.includes(true)) return first;
+  }
 }
 
 /** False until the server can store an object in the bucket. */

@@ -10,6 +10,8 @@ import type { Hint } from '../ports/webhook.ts';
 import { type Cluster, onceListed } from '../runtime/cluster.ts';
 import { Connections } from '../runtime/connections.ts';
 import { statusDelayMs } from '../runtime/predicates.ts';
+import type { StoreSettings } from '../runtime/store/settings.ts';
+import { Stores } from '../runtime/store/stores.ts';
 import { StepLauncher } from '../steps/launcher.ts';
 import { StepObserver } from '../steps/observer.ts';
 import type { PodSettings } from '../steps/pod-settings.ts';
@@ -29,10 +31,11 @@ import { repoReconciler } from './watched-repo/reconciler.ts';
 export interface ControllerSettings extends PodSettings {
   workers: number;
   pollIntervalMs: number;
+  store: StoreSettings;
 }
 
 /** Builds the controllers. They start when told to. */
-export function createControllers(cluster: Cluster, http: Http, chatHttp: Http, settings: ControllerSettings) {
+export function createControllers(cluster: Cluster, http: Http, sideHttp: Http, settings: ControllerSettings) {
   const { workers, pollIntervalMs, allowedHosts } = settings;
   const controller = (name: string, count: number, reconcile: Reconcile, groupOf?: ControllerOptions['groupOf']) =>
     new Controller({ ...cluster, name, workers: count, groupOf, reconcile: onceListed(cluster, reconcile) });
@@ -47,6 +50,7 @@ export function createControllers(cluster: Cluster, http: Http, chatHttp: Http, 
   const shared = {
     ...{ cluster, accounts, scheduler, pollIntervalMs, allowedHosts },
     connections: new Connections(cluster.client, http, allowedHosts),
+    stores: new Stores(cluster.client, sideHttp, settings.store, allowedHosts),
     keeper: new JournalKeeper(cluster),
     mailService: new MailService(cluster),
     ledgers: new StateFiles(cluster.client, intakeLedgerFormat),
@@ -61,7 +65,7 @@ export function createControllers(cluster: Cluster, http: Http, chatHttp: Http, 
     neighbours: new Neighbours(cluster),
     lines: new Lines(cluster, shared.wakeExpedition),
     observer: new StepObserver(cluster),
-    launcher: new StepLauncher(cluster, accounts, settings),
+    launcher: new StepLauncher(cluster, accounts, settings, shared.stores),
   });
   const queues: Record<'pools' | 'repos' | 'intake' | 'mail' | 'merges' | 'expeditions', Controller> = {
     pools: controller('agentpool', 2, poolReconciler(shared)),
@@ -74,7 +78,7 @@ export function createControllers(cluster: Cluster, http: Http, chatHttp: Http, 
   wakeOnChanges(cluster, queues, reconciler);
   wakeForMail(cluster, queues);
   return {
-    all: [...Object.values(queues), notifierOnDemand({ ...shared, http: chatHttp, image: settings.image })],
+    all: [...Object.values(queues), notifierOnDemand({ ...shared, http: sideHttp, image: settings.image })],
     wake: (repoKey: string, hint: Hint) => wakeForHint(shared, queues, repoKey, hint),
   };
 }

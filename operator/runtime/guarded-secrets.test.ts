@@ -21,5 +21,6 @@ test("finds every Secret but a command's, also in a resource that does not parse
     'forge',
     'slack',
     'signing',
+    'expedition-store',
   ]);
 });

@@ -1,4 +1,5 @@
 import type { Cluster } from './cluster.ts';
+import { storeSecretName } from './store/settings.ts';
 
 /** A notification's command runs in a user's container, and its Secret is meant for that. */
 const ofUsers = 'command';
@@ -15,5 +16,5 @@ function secretsNamedIn(value: unknown): string[] {
 /** The Secrets of a namespace that are for the operator and gateways alone. No container of a user's may see them. */
 export function guardedSecrets({ caches }: Pick<Cluster, 'caches'>, namespace: string): string[] {
   const resources = [...caches.pools.byIndex('namespace', namespace), ...caches.repos.byIndex('namespace', namespace)];
-  return resources.flatMap(({ spec }) => secretsNamedIn(spec));
+  return [...resources.flatMap(({ spec }) => secretsNamedIn(spec)), storeSecretName];
 }

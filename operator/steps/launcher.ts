@@ -22,6 +22,7 @@ import type { Cluster } from '../runtime/cluster.ts';
 import { readPoolAccess } from '../runtime/credentials.ts';
 import { agentStarted } from '../runtime/pod-state.ts';
 import { briefedData, pointsData } from '../runtime/step-record.ts';
+import type { Stores } from '../runtime/store/stores.ts';
 import { gatherAttachments } from './attachments/attachments.ts';
 import { partsOf, storeInParts } from './attachments/parts.ts';
 import { composeBrief } from './briefs/brief.ts';
@@ -43,11 +44,13 @@ export class StepLauncher {
   readonly #cluster: Cluster;
   readonly #accounts: Accounts;
   readonly #settings: PodSettings;
+  readonly #stores: Stores;
 
-  constructor(cluster: Cluster, accounts: Accounts, settings: PodSettings) {
+  constructor(cluster: Cluster, accounts: Accounts, settings: PodSettings, stores: Stores) {
     this.#accounts = accounts;
     this.#cluster = cluster;
     this.#settings = settings;
+    this.#stores = stores;
   }
 
   /** Resolves to the time at which the step's git credential is to be renewed. */
@@ -60,7 +63,7 @@ export class StepLauncher {
       skill ? readPoolAccess(this.#cluster.client, pool, step.model) : undefined,
       isLight ? undefined : this.#gitAccess(connection.forge, step),
       commitSettings(this.#cluster.client, work, step),
-      provide({ ...work, step, pool, cluster: this.#cluster, settings: this.#settings }),
+      provide({ ...work, step, pool, cluster: this.#cluster, settings: this.#settings, stores: this.#stores }),
     ]);
     await tellLeftOut(work, material);
     const store = storeInParts(this.#cluster.client, expedition, step.name);

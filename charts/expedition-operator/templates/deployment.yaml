@@ -1,4 +1,5 @@
 {{- $caVolume := include "expedition.caVolume" . }}
+{{- $store := .Values.store | default dict }}
 {{- $annotations := deepCopy .Values.podAnnotations }}
 {{- with .Values.ca.bundle }}{{ $_ := set $annotations "checksum/ca" (sha256sum .) }}{{ end }}
 {{- if and .Values.metrics.scrapeAnnotations (not .Values.metrics.serviceMonitor.enabled) }}
@@ -59,6 +60,11 @@ spec:
             {{- if $caVolume }}
             - --ca-file=/etc/expedition/ca/ca.pem
             {{- end }}
+            {{- range $key, $flag := dict "url" "url" "region" "region" "maxAge" "max-age" }}
+            {{- with get $store $key }}
+            - {{ printf "--store-%s=%s" $flag . | quote }}
+            {{- end }}
+            {{- end }}
             {{- range .Values.extraArgs }}
             - {{ quote . }}
             {{- end }}
@@ -98,10 +104,18 @@ spec:
             {{- if $caVolume }}
             - {name: ca, mountPath: /etc/expedition/ca, readOnly: true}
             {{- end }}
+            {{- if $store.url }}
+            - {name: store, mountPath: /etc/expedition/store, readOnly: true}
+            {{- end }}
       volumes:
         - name: tmp
           emptyDir: {}
         {{- with $caVolume }}
         - name: ca
           {{ . }}
+        {{- end }}
+        {{- if $store.url }}
+        # Optional, because a missing cache must not keep the operator from starting.
+        - name: store
+          secret: {secretName: {{ required "store.url needs store.secretName" $store.secretName | quote }}, optional: true}
         {{- end }}

@@ -131,7 +131,7 @@ function refuseExposedSecrets(cluster: Cluster, { metadata, spec }: AgentPool): 
     ...(spec.pod?.volumes ?? []).map(({ secret }) => secret?.secretName),
   ].find((name) => name !== undefined && guarded.includes(name));
   if (!exposed) return;
-  const message = `spec.pod would show the agent Secret ${exposed}, which holds a model, forge or chat credential. Use another Secret.`;
+  const message = `spec.pod would show the agent Secret ${exposed}, which holds a credential that is for the operator and the gateway alone. Use another Secret.`;
   throw new ConfigurationError('SecretExposed', message);
 }
 

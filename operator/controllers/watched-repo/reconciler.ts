@@ -18,9 +18,11 @@ import { reading } from '../../runtime/faults.ts';
 import { createMissingLabels, findMissingLabels } from '../../runtime/labels.ts';
 import { type Readiness, readinessUpdate, recheckAfter, writeStatus } from '../../runtime/readiness.ts';
 import { readSigningKey } from '../../runtime/signing-key.ts';
+import type { Stores } from '../../runtime/store/stores.ts';
 import { branchInTheWay } from './branch-prefix.ts';
 import { type Learned, limitationFields } from './limitations.ts';
 import { Outlooks } from './outlooks.ts';
+import { StoreUpkeep } from './store-upkeep.ts';
 
 interface Finding extends Readiness {
   fields?: Partial<WatchedRepo['status']>;
@@ -32,14 +34,16 @@ export interface RepoCollaborators {
   cluster: Cluster;
   connections: Connections;
   keeper: JournalKeeper;
+  stores: Stores;
   pollIntervalMs: number;
 }
 
-export function repoReconciler({ cluster, connections, keeper, pollIntervalMs }: RepoCollaborators): Reconcile {
+export function repoReconciler({ cluster, connections, keeper, stores, pollIntervalMs }: RepoCollaborators): Reconcile {
   const kind = { resource: watchedRepos, cache: cluster.caches.repos };
   /** The generation whose label catalog has been created, by UID. */
   const labelled = new Map<string, number>();
   const outlooks = new Outlooks(cluster, 4 * pollIntervalMs);
+  const upkeep = new StoreUpkeep(cluster, stores, pollIntervalMs);
 
   /** Of a repository that is Ready, and stays so whatever this finds. */
   async function lookAhead(repo: WatchedRepo, { notes = [], base = '' }: Partial<Learned> = {}) {
@@ -56,7 +60,7 @@ export function repoReconciler({ cluster, connections, keeper, pollIntervalMs }:
       const missing = await reading(findMissingLabels(tracker, spec));
       learned.labelsNotFound = missing.ok ? missing.value : undefined;
     }
-    return learned;
+    return { ...learned, notes: [...(learned.notes ?? notes), ...(await upkeep.notesOn(repo))] };
   }
 
   async function examine(repo: WatchedRepo): Promise<Finding> {

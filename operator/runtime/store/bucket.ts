@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { AwsV4Signer } from 'aws4fetch';
 import type { SignedRequest } from '../../../agent-image/protocol/cache.ts';
+import { digest } from '../../lib/digest.ts';
 import type { Http } from '../../lib/http/http.ts';
 import { ServiceError } from '../../lib/http/service-error.ts';
 
@@ -24,10 +25,13 @@ const pageSize = 500;
 
 /** A bucket of an S3-compatible store. Keys are ours, and have no character that a URL or XML would escape. */
 export class Bucket {
+  /** Changes with the address and the keys, and reveals neither. */
+  readonly id: string;
   readonly #access: BucketAccess;
   readonly #http: Http;
 
   constructor(access: BucketAccess, http: Http) {
+    this.id = digest(JSON.stringify(access), 16);
     this.#access = access;
     this.#http = http;
   }
@@ -52,7 +56,8 @@ export class Bucket {
     for (let after = prefix; ; ) {
       const query = { 'list-type': '2', prefix, 'start-after': after, 'max-keys': String(pageSize) };
       const page = await this.#send('GET', this.#url('', query));
-      if (!page.includes('<ListBucketResult')) throw new ServiceError('Refused', 'its address is not that of a bucket');
+      if (!page.includes('<ListBucketResult'))
+        throw new ServiceError('Refused', "The store's address is not that of a bucket.");
       const objects = page
         .split('<Contents>')
         .slice(1)
@@ -82,7 +87,7 @@ export class Bucket {
     const body = await reply.text();
     if (reply.ok) return body;
     // The rest of an error quotes the signed request.
-    throw new ServiceError('Refused', `it answered ${reply.status} ${field(body, 'Code').slice(0, 64)}`.trim());
+    throw new ServiceError('Refused', `The store answered ${reply.status} ${field(body, 'Code').slice(0, 64)}`.trim());
   }
 }
 

@@ -11,6 +11,9 @@ export interface Store {
   namespace?: string;
 }
 
+/** Where a namespace's entries are. Without one, where those of all namespaces are. */
+export const cacheFolder = (namespace?: string): string => `expedition/cache/${namespace ? `${namespace}/` : ''}`;
+
 /** Finds the object store of a namespace. Keys are read each time, so they can be rotated. */
 export class Stores {
   readonly #client: Cluster['client'];

@@ -1,6 +1,7 @@
+import { sharedCache } from './cache.ts';
 import type { Launch, PodAddition, Provision } from './provision.ts';
 
-const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [];
+const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [sharedCache];
 
 /** All that the repository's environment adds to a step. */
 export async function provide(launch: Launch): Promise<Required<Omit<Provision, 'pod'>> & { pod: PodAddition[] }> {

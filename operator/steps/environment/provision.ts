@@ -4,6 +4,7 @@ import type { AgentPool } from '../../api/agent-pool.ts';
 import type { Step } from '../../api/expedition-status.ts';
 import type { Container, Volume } from '../../lib/kube/objects.ts';
 import type { Cluster } from '../../runtime/cluster.ts';
+import type { Stores } from '../../runtime/store/stores.ts';
 import type { Work } from '../briefs/work.ts';
 import type { PodSettings } from '../pod-settings.ts';
 
@@ -13,6 +14,7 @@ export interface Launch extends Work {
   pool: AgentPool;
   cluster: Cluster;
   settings: PodSettings;
+  stores: Stores;
 }
 
 export interface PodAddition {
