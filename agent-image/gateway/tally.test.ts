@@ -23,6 +23,15 @@ it.each(['\u0001', '語', '"', '\ud800', '🙂'])('keeps the fullest receipt in 
   expect(Object.values(toolCalls).reduce((sum, { calls }) => sum + calls, 0)).toBe(builtInTools.length + 2);
 });
 
+it('writes the tool calls last, where a cut does least harm', () => {
+  const directory = temporaryDirectory();
+  const path = join(directory, 'receipt');
+  const tally = new Tally(directory, path);
+  tally.addToolUsage('Bash', { calls: 1, inputBytes: 1, outputBytes: 1 });
+  tally.setProviderFault({ kind: 'RateLimited', model: 'a-model', message: 'Slow down.' });
+  expect(Object.keys(JSON.parse(readFileSync(path, 'utf8'))).slice(-2)).toEqual(['providerFault', 'toolCalls']);
+});
+
 it('does not start from zero when the meter is damaged', () => {
   const directory = temporaryDirectory();
   writeFileSync(join(directory, 'meter.json'), '{}');

@@ -122,11 +122,14 @@ export class Tally {
   }
 }
 
-/** Where a long fault and many pushes leave no room for each tool, their total stands in for them. */
-function encode(receipt: Receipt): Buffer {
-  const whole = Buffer.from(JSON.stringify(receipt));
-  if (whole.length <= maxReceiptBytes || !receipt.toolCalls) return whole;
-  const other = Object.values(receipt.toolCalls).reduce(addUsage);
+/**
+ * Where a long fault and many pushes leave no room for each tool, their total stands in for them. The tools come last,
+ * because the kubelet cuts the end off in a pod with many containers.
+ */
+function encode({ toolCalls, ...receipt }: Receipt): Buffer {
+  const whole = Buffer.from(JSON.stringify({ ...receipt, toolCalls }));
+  if (whole.length <= maxReceiptBytes || !toolCalls) return whole;
+  const other = Object.values(toolCalls).reduce(addUsage);
   return Buffer.from(JSON.stringify({ ...receipt, toolCalls: { other } }));
 }
 

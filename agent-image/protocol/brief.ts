@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { attachmentsSchema } from './attachments.ts';
 import { cacheBriefSchema } from './cache.ts';
 import { identity } from './identity.ts';
+import { serviceSchema } from './services.ts';
 
 export const sha = z.string().regex(/^[0-9a-f]{40}([0-9a-f]{24})?$/);
 
@@ -117,6 +118,7 @@ export const briefSchema = z.object({
   /** What the brief lacks. They come back in the report, which is their way into the status. */
   warnings: z.array(z.string()).optional(),
   attachments: attachmentsSchema.optional(),
+  services: z.array(serviceSchema).optional(),
   cache: cacheBriefSchema.optional(),
   /** What the pool adds. */
   custom: z

@@ -6,7 +6,17 @@ export const maxEventText = 2000;
 const text = z.string().max(maxEventText);
 const time = z.iso.datetime();
 
-export const phases = ['gateway', 'checkout', 'merge', 'setup', 'agent', 'verify', 'command', 'push'] as const;
+export const phases = [
+  'gateway',
+  'services',
+  'checkout',
+  'merge',
+  'setup',
+  'agent',
+  'verify',
+  'command',
+  'push',
+] as const;
 
 /** The runner's log lines before the report. Like the report, they are for showing and not for trusting. */
 export const eventSchema = z.discriminatedUnion('event', [

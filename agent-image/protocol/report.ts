@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { inspectionAnswers, sortingSchema, turnSchema } from './answers.ts';
 import { priority, sha } from './brief.ts';
 import { phases } from './events.ts';
+import { serviceName } from './services.ts';
 
 /** The whole log line, in bytes. The runner shortens long texts to fit, and the operator refuses more. */
 export const maxReportBytes = 96 * 1024;
@@ -83,6 +84,8 @@ export const failureCauses = [
   /** The repository's git hooks still refuse a commit or the push. */
   'HookRefused',
   'DevServerFailed',
+  /** The port of `service` took no connection in time. */
+  'ServiceFailed',
   'SpecNotFound',
   'CloneFailed',
   /** The forge said no, and would again. */
@@ -110,6 +113,7 @@ export const reportSchema = z.object({
   outcome: z.enum(['Succeeded', 'Unchanged', 'Asked', 'Failed']),
   cause: z.enum(failureCauses).optional(),
   apiStatus: z.int().optional(),
+  service: serviceName.optional(),
   message: prose,
   turns: z.int().min(0).max(1_000_000),
   /** The branch's head after the push. */

@@ -4,7 +4,9 @@ import type { Environment } from './processes.ts';
 /** What every child gets: the container's variables, which hold the pool's `env`, and what git needs. */
 export function stepEnvironment(container: Environment, author: Brief['author'], remoteUrl: string): Environment {
   // A proxy that the pool sets for package downloads cannot reach this pod's loopback.
-  const noProxy = [container.no_proxy ?? container.NO_PROXY, new URL(remoteUrl).hostname].filter(Boolean).join(',');
+  const noProxy = [container.no_proxy ?? container.NO_PROXY, new URL(remoteUrl).hostname, 'localhost']
+    .filter(Boolean)
+    .join(',');
   return {
     ...container,
     NO_PROXY: noProxy,

@@ -16,6 +16,7 @@ import { StepLog } from './log.ts';
 import { type Environment, ProcessFamily } from './processes.ts';
 import { Progress } from './progress.ts';
 import { completedReport, fitReport, saveReport } from './reports.ts';
+import { ServiceFailure, waitForServices } from './services.ts';
 import { change } from './tasks/change.ts';
 import { command } from './tasks/command.ts';
 import { converse } from './tasks/converse.ts';
@@ -121,6 +122,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
   for (const warning of brief.warnings ?? []) log.warn(warning);
   const result = await options
     .ready()
+    .then(() => waitForServices(context))
     .then(() => customise(context))
     .then((toolkit) => runTask({ ...context, toolkit }))
     .catch((error: unknown) => failedResult(error, signal));
@@ -168,7 +170,8 @@ function failedResult(error: unknown, signal: AbortSignal): TaskResult {
   if (signal.aborted) return { outcome: 'Failed', cause: 'Interrupted', message: 'The step was told to stop.' };
   const { cause, message, apiStatus } =
     error instanceof StepFailure ? error : new StepFailure('RunnerError', messageOf(error));
-  return { outcome: 'Failed', cause, message, apiStatus };
+  const service = error instanceof ServiceFailure ? error.service : undefined;
+  return { outcome: 'Failed', cause, message, apiStatus, service };
 }
 
 /** Runs after SIGTERM too, so it has a deadline of its own. When in doubt, there is work to save. */

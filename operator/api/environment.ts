@@ -1,6 +1,7 @@
 import * as z from 'zod';
+import { podLayout } from '../../agent-image/protocol/pod-layout.ts';
 import { agentResources, variableName } from './agent-pod.ts';
-import { httpUrl, keyedByName, matching, reference } from './fields.ts';
+import { cel, httpUrl, keyedByName, matching, positiveDuration, reference } from './fields.ts';
 
 const name = matching(/^[a-z]([-a-z0-9]*[a-z0-9])?$/, 40, 'must be lower-case letters, digits and "-"');
 
@@ -18,15 +19,36 @@ const env = z
 
 const words = z.array(z.string().max(8192)).max(64);
 
+export const defaultReadyTimeout = '3m';
+
+const port = cel(z.int().min(1).max(65_535), {
+  rule: `self != ${podLayout.gatewayPort}`,
+  message: `${podLayout.gatewayPort} is the gateway's port; have the service listen on another`,
+});
+
 const service = z.object({
   name: name.describe('Unique in the repository. Its container is called service-<name>.'),
   image: image.describe('Such as `postgres:17`.'),
-  port: z.int().min(1).max(65_535).optional().describe('On localhost. `setup` waits until it takes connections.'),
+  port: port.optional().describe('On localhost. `setup` waits until it takes connections.'),
+  readyTimeout: positiveDuration
+    .optional()
+    .describe(`How long \`port\` is waited for. Absent: ${defaultReadyTimeout}.`),
   command: words.optional().describe("Replaces the image's entrypoint. Taken literally."),
   args: words.optional().describe("Replaces the image's arguments. Taken literally."),
   env: env.optional().describe('Its variables.'),
   resources: agentResources.optional().describe('As in a container.'),
-  runAsUser: z.int().min(1).optional().describe('Its user id, which cannot be root.'),
+  runAsUser: z
+    .int()
+    .min(1)
+    .optional()
+    .describe('Its user id, which cannot be root. Absent: 999, or 70 for postgres on Alpine.'),
+});
+
+export type Service = z.infer<typeof service>;
+
+const services = cel(z.array(service).max(8).meta(keyedByName), {
+  rule: 'self.all(a, !has(a.port) || self.exists_one(b, has(b.port) && b.port == a.port))',
+  message: 'two services have the same port, and all of them share localhost',
 });
 
 const cache = z.object({
@@ -52,10 +74,7 @@ const registry = z.object({
 export const environment = z.object({
   image: image.optional().describe("A toolchain image with glibc, such as `golang:1.26`. Absent: the pool's."),
   env: env.optional().describe("For the agent and the repository's commands. It wins over the pool's `pod.env`."),
-  services: z
-    .array(service)
-    .max(8)
-    .meta(keyedByName)
+  services: services
     .optional()
     .describe("Containers beside the agent, such as a database, in the steps that run the repository's code."),
   cache: cache.optional().describe('What steps share through the object store.'),

@@ -16,7 +16,7 @@ const boundaries = [
     kind: 'docker',
     signs: /cannot connect to the docker daemon|docker\.sock|docker: (command )?not found/i,
     advice:
-      'Pods have no Docker engine. Leave such tests to CI, or give the pool a remote one with DOCKER_HOST in pod.env.',
+      'Pods have no Docker engine. Name what the tests need in environment.services, leave them to CI, or give the pool a remote one with DOCKER_HOST in pod.env.',
   },
   {
     kind: 'network',

@@ -124,6 +124,10 @@ const stepFailures = {
   ],
   TestsProveNothing: ['With `tdd`, no new test fails without the change.', `Steer, and ${retry}.`],
   DevServerFailed: ['`commands.devServer` ended, or its URL did not answer.', `Mend the command, and ${retry}.`],
+  ServiceFailed: [
+    'A service of `environment.services` did not start, did not open its port, or died.',
+    `Read the end of its log in the message, mend [the service](services.md), and ${retry}.`,
+  ],
   SpecNotFound: ['The specification is not in the repository. No model was called.', 'Check the path.'],
   MilestoneNotFound: ["The milestone for a breakdown's stories does not exist.", 'Create it, and retry.'],
   CloneFailed: ['The repository could not be fetched. Retried.', "Check the pod's way to the forge."],
@@ -309,6 +313,9 @@ const stages = {
 
 /** Every reason that a condition or a step can carry. The table in docs/pipeline.md is generated from it. */
 export const reasons = { ...pools, ...waits, ...podProblems, ...stepFailures, ...stages };
+
+/** More than other failures get, because the status may be the only place that keeps the service's log. */
+export const maxServiceFailureLength = 1000;
 
 export type Reason = keyof typeof reasons;
 export type PodProblem = keyof typeof podProblems;

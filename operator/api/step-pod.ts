@@ -2,6 +2,14 @@ import { group } from './group.ts';
 
 export const containers = { agent: 'agent', gateway: 'gateway' } as const;
 
+const servicePrefix = 'service-';
+
+export const serviceContainer = (service: string): string => servicePrefix + service;
+
+/** The name of the service that a container runs, if it runs one. */
+export const serviceIn = (container: string): string | undefined =>
+  container.startsWith(servicePrefix) ? container.slice(servicePrefix.length) : undefined;
+
 export const podAnnotations = {
   expedition: `${group}/expedition`,
   pool: `${group}/pool`,

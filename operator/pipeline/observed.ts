@@ -1,6 +1,6 @@
 import type { AgentPoolSpec } from '../api/agent-pool.ts';
 import type { Phase } from '../api/expedition-status.ts';
-import type { PodProblem, Why } from '../api/reasons.ts';
+import type { PodProblem, StepFailure, Why } from '../api/reasons.ts';
 import type { StepRecord } from '../api/state/step.ts';
 import type { WatchedRepo } from '../api/watched-repo.ts';
 import type { Hold } from '../ports/extension.ts';
@@ -11,8 +11,9 @@ import type { ForgeFacts } from './reads.ts';
 export type StepState =
   | { state: 'absent' }
   /** `outdated`: the pool has been edited since the Job was made. */
-  | { state: 'pending'; problem?: Why<PodProblem>; outdated: boolean }
-  | { state: 'running'; steering: number }
+  | { state: 'pending'; problem?: Why<PodProblem>; outdated: boolean; failure?: Why<StepFailure> }
+  /** `failure`: a service has died, so there is no use in going on. */
+  | { state: 'running'; steering: number; failure?: Why<StepFailure> }
   | { state: 'ended'; record: StepRecord };
 
 export type Offer =

@@ -5,7 +5,7 @@ import { timestamp } from '../api/duration.ts';
 import type { Step, Usage } from '../api/expedition-status.ts';
 import { boundaryOf } from '../api/failure-classes.ts';
 import { modelId } from '../api/models.ts';
-import type { StepFailure, Why } from '../api/reasons.ts';
+import { maxServiceFailureLength, type StepFailure, type Why } from '../api/reasons.ts';
 import type { StepRecord } from '../api/state/step.ts';
 import { oneLine } from '../lib/text/clip.ts';
 import { visible } from '../lib/text/quoting.ts';
@@ -36,10 +36,16 @@ export function providerFaultOf(step: Step, record: StepRecord): Receipt['provid
   return endedByIt && fault.model === modelId(step.model ?? '') ? fault : undefined;
 }
 
+function lostService({ reason, message = '' }: Step, { ending }: StepRecord): Why<StepFailure> | undefined {
+  if (reason === 'ServiceFailed') return { reason, message };
+  return ending?.reason === 'ServiceFailed' ? ending : undefined;
+}
+
 /** Why the step did not do its task, or undefined if it did. */
 function failureOf(step: Step, record: StepRecord): Why<StepFailure> | undefined {
   const { report, receipt, ending } = record;
-  if (didItsTask(step, record)) return undefined;
+  // What a judge found without its database says nothing of the change. Work that was verified and pushed stands.
+  if (didItsTask(step, record)) return stepKinds[step.kind].isJudge ? lostService(step, record) : undefined;
   if (step.reason) return { reason: step.reason as StepFailure, message: step.message ?? '' };
   if (receipt?.allowanceSpent) {
     const tokens = step.allowanceTokens ? ` or ${step.allowanceTokens} tokens` : '';
@@ -83,9 +89,12 @@ export function settle(situation: Situation, step: Step, record: StepRecord): vo
   const { status, expedition } = situation;
   const { report, receipt, ran } = record;
   const failure = failureOf(step, record) ?? surplusQuestion(situation, step, report);
+  const lost = lostService(step, record);
+  if (lost && failure?.reason !== lost.reason) warn(situation, `In step ${step.number}: ${lost.message}`);
   step.state = failure || !report ? 'Failed' : report.outcome;
   step.finishedAt = timestamp(situation.now);
-  step.message = oneLine(redact(failure?.message ?? report?.message ?? ''), 600);
+  const maxLength = failure?.reason === 'ServiceFailed' ? maxServiceFailureLength : 600;
+  step.message = oneLine(redact(failure?.message ?? report?.message ?? ''), maxLength);
   if (failure) step.reason = failure.reason;
   else delete step.reason;
   if (failure?.reason === 'TimedOut') settleTimeout(status, step, record);

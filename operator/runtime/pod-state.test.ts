@@ -60,6 +60,22 @@ test('only a gateway that has stopped gives a receipt', () => {
   expect(receiptOf(pod({ gateway: exited('Error', '{"costUSD":') }))).toBeUndefined();
 });
 
+test('a receipt that the kubelet has cut counts if only its tool calls are lost', () => {
+  const toolCalls = { Bash: { calls: 1, inputBytes: 2, outputBytes: 3 } };
+  const whole = JSON.stringify({ ...aReceipt(), toolCalls });
+  const cutAt = (end) => receiptOf(pod({ gateway: exited('Completed', whole.slice(0, end)) }));
+  expect(cutAt(-5)).toEqual(aReceipt());
+  expect(cutAt(whole.indexOf('"pushes"'))).toBeUndefined();
+});
+
+test('a service whose image cannot be pulled is named', () => {
+  const service = { name: 'service-db', image: 'postgres:71', state: { waiting: { reason: 'ErrImagePull' } } };
+  expect(startProblem(pod({ initContainerStatuses: [{ name: 'gateway' }, service] }))).toEqual({
+    reason: 'ImagePullFailed',
+    message: 'the image postgres:71 of the service db cannot be pulled: ErrImagePull',
+  });
+});
+
 test("the report is the last line that is valid, of bounded size and this step's", () => {
   const line = (fields) => JSON.stringify(aReport({ step: 'mine', ...fields }));
   const spoilt = [

@@ -1,7 +1,7 @@
 import { maxReceiptBytes, type Receipt, receiptSchema } from '../../agent-image/protocol/receipt.ts';
 import { maxReportBytes, type Report, reportSchema } from '../../agent-image/protocol/report.ts';
 import type { PodProblem, StepFailure, Why } from '../api/reasons.ts';
-import { containers } from '../api/step-pod.ts';
+import { containers, serviceIn } from '../api/step-pod.ts';
 import type { Pod } from '../lib/kube/objects.ts';
 import { parseJson } from '../lib/text/json.ts';
 
@@ -32,10 +32,15 @@ const containerFailures = [
 
 /** Why a pod has not started, if it says. */
 export function startProblem(pod: Pod): Why<PodProblem> | undefined {
-  for (const container of [gatewayOf(pod), agentOf(pod)]) {
+  for (const container of [...(pod.status?.initContainerStatuses ?? []), agentOf(pod)]) {
     const { reason = '', message = reason } = container?.state?.waiting ?? {};
     if (pullFailures.includes(reason)) {
-      return { reason: 'ImagePullFailed', message: `the image ${container?.image} cannot be pulled: ${message}` };
+      const service = serviceIn(container?.name ?? '');
+      const whose = service ? ` of the service ${service}` : '';
+      return {
+        reason: 'ImagePullFailed',
+        message: `the image ${container?.image}${whose} cannot be pulled: ${message}`,
+      };
     }
     if (containerFailures.includes(reason)) {
       return { reason: 'ContainerBroken', message: `the ${container?.name} container does not run: ${message}` };
@@ -76,7 +81,9 @@ export const podDeleted: Why<StepFailure> = { reason: 'Evicted', message: 'The p
 export function receiptOf(pod: Pod): Receipt | undefined {
   const { state, lastState } = gatewayOf(pod) ?? {};
   const message = state?.terminated?.message ?? (state?.waiting ? lastState?.terminated?.message : undefined);
-  return message && message.length <= maxReceiptBytes ? parseJson(receiptSchema, message) : undefined;
+  if (!message || message.length > maxReceiptBytes) return undefined;
+  // Containers share 12 KiB for their messages, so with many the end is cut off. Only the count of tool calls is there.
+  return parseJson(receiptSchema, message) ?? parseJson(receiptSchema, message.replace(/,"toolCalls":.*$/s, '}'));
 }
 
 /** The last line that is this step's report. A dying child may write to stderr after it. */

@@ -131,6 +131,7 @@ export function stepJob(
   };
   const spec: PodSpec = {
     ...(placement as Partial<PodSpec>),
+    ...Object.assign({}, ...additions.map((addition) => addition.spec)),
     restartPolicy: 'Never',
     // On the pod and not the Job, whose deadline would delete the pod and its receipt. It holds with the operator down.
     activeDeadlineSeconds: Math.ceil(milliseconds(timeoutOf(step.kind, pool.spec)) / 1000),
@@ -142,7 +143,10 @@ export function stepJob(
       fsGroupChangePolicy: 'OnRootMismatch',
       seccompProfile: { type: 'RuntimeDefault' },
     },
-    initContainers: [gateway(image), ...additions.flatMap(({ initContainers }) => initContainers ?? [])],
+    initContainers: [
+      Object.assign(gateway(image), ...additions.map((addition) => addition.gateway)),
+      ...additions.flatMap(({ initContainers }) => initContainers ?? []),
+    ],
     containers: [additions.reduce(withAddition, agent(pool, step, image))],
     volumes: [...volumes(expedition, step, pool, parts), ...additions.flatMap(({ volumes }) => volumes ?? [])],
   };

@@ -24,6 +24,7 @@ import {
 import { readRecord, recordData } from '../runtime/step-record.ts';
 import { removeParts } from './attachments/parts.ts';
 import { childMetadata } from './children.ts';
+import { failedService } from './service-failure.ts';
 
 /** The runtime splits a long line, and the kubelet counts the pieces. */
 const reportTail = { container: containers.agent, tailLines: 40, limitBytes: 2 * 1024 * 1024 };
@@ -69,8 +70,9 @@ export class StepObserver {
 
     const overdue = clock.now() - Date.parse(pod?.metadata.deletionTimestamp ?? '') > nodeLostAfterMs;
     if (pod && !hasEnded(pod) && !overdue) {
-      if (!agentStarted(pod)) return this.#pending(expedition, step, pod, startProblem(pod));
-      return { state: 'running', steering: Number(pod.metadata.annotations?.[podAnnotations.steering] ?? 0) };
+      const failure = step.reason ? undefined : await failedService(client, pod);
+      if (!agentStarted(pod)) return { ...this.#pending(expedition, step, pod, startProblem(pod)), failure };
+      return { state: 'running', steering: Number(pod.metadata.annotations?.[podAnnotations.steering] ?? 0), failure };
     }
     return { state: 'ended', record: await this.#harvest(expedition, step, memory, pod ?? deleted, ran) };
   }
@@ -90,7 +92,12 @@ export class StepObserver {
     }
   }
 
-  #pending(expedition: Expedition, step: Step, made: Job | Pod, problem: Why<PodProblem> | undefined): StepState {
+  #pending(
+    expedition: Expedition,
+    step: Step,
+    made: Job | Pod,
+    problem: Why<PodProblem> | undefined,
+  ): Extract<StepState, { state: 'pending' }> {
     const pool = this.#cluster.caches.pools.get({ namespace: expedition.metadata.namespace, name: step.pool });
     const outdated = made.metadata.annotations?.[podAnnotations.poolGeneration] !== String(pool?.metadata.generation);
     return { state: 'pending', problem, outdated };
@@ -128,11 +135,13 @@ export class StepObserver {
     if (!record) {
       const started = pod ? agentStarted(pod) || step.state === 'Running' : ran;
       const log = pod && started ? await this.#readLog(pod.metadata, memory) : '';
+      const report = reportIn(log, step.name);
       const result = {
         ran: started,
-        report: reportIn(log, step.name),
+        report,
         receipt: pod && receiptOf(pod),
-        ending: pod ? endingOf(pod) : podDeleted,
+        // With no report, the whole pod may have gone down, and the order of its containers' ends means nothing.
+        ending: pod ? (endingOf(pod) ?? (report && (await failedService(client, pod, report)))) : podDeleted,
       };
       const data = recordData(result);
       if (stored) await removeParts(client, stored);

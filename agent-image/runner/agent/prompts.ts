@@ -5,6 +5,7 @@ import { clipMiddle } from '../../protocol/text/clip.ts';
 import { decodeTextLossy } from '../../protocol/text/decode.ts';
 import { StepFailure } from '../failure.ts';
 import { questionsSentence } from './question.ts';
+import { servicesPrompt } from './services-prompt.ts';
 
 /** A command of the repository that did not pass. */
 export interface FailedCheck {
@@ -35,6 +36,7 @@ export function systemInstructions(brief: Brief, taskFile: string, repositoryFil
       : `${questionsSentence(brief)} You have no credentials, and need none.`,
     situation(brief).filter(Boolean).join('\n'),
     podSentences,
+    servicesPrompt(brief),
     `Your task is also in ${taskFile}. If your conversation has been summarised, read it there again, word for word.`,
     // Claude Code has a `review`, a `verify` and a `simplify` of its own, and the repository may have any.
     'A task that starts with "Skill: NAME" holds the skill expedition:NAME in full. Load neither that nor a namesake for it.',

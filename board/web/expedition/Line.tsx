@@ -5,6 +5,7 @@ import { Inline } from '../text/Inline.tsx';
 
 const phases = {
   gateway: 'Waiting for the gateway',
+  services: 'Waiting for the services',
   checkout: 'Checking out the repository',
   merge: 'Merging the base branch in',
   setup: 'Running the setup command',

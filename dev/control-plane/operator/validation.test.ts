@@ -11,6 +11,9 @@ let count = 0;
 const create = (kind, spec) => client.create(kind, { metadata: { namespace, name: `case-${++count}` }, spec });
 const secretRef = { name: 'keys' };
 const repoRef = { name: 'shop' };
+const withPorts = (...ports) => ({
+  environment: { services: ports.map((port, index) => ({ name: `s${index}`, image: 'postgres:17', port })) },
+});
 
 describe('apply refuses, with the field and the reason,', () => {
   test.each([
@@ -34,6 +37,8 @@ describe('apply refuses, with the field and the reason,', () => {
     [{ commits: { branchPrefix: 'a..b/' } }, /spec\.commits\.branchPrefix.*must look like/],
     [{ commits: { branchPrefix: 'refs/heads/' } }, /spec\.commits\.branchPrefix.*must not start/],
     [{ commits: { author: { name: 'A <b>', email: 'a@b.test' } } }, /spec\.commits\.author\.name.*one line/],
+    [withPorts(7420), /spec\.environment\.services\[0\]\.port.*the gateway's port/],
+    [withPorts(5432, undefined, 5432), /spec\.environment\.services.*the same port/],
   ])('the WatchedRepo %j', async (spec, message) => {
     const valid = { url: 'https://forge.test/acme/shop', forge: 'github', secretRef };
     await expect(create(watchedRepos, { ...valid, ...spec })).rejects.toThrow(message);

@@ -33,6 +33,8 @@ export type WatchEvent<T extends KubeObject> =
 
 export interface LogOptions {
   container: string;
+  /** Of the container's run before its last restart. */
+  previous?: true;
   tailLines?: number;
   /** Counted from the start of what `tailLines` selects, so it cuts off the end. */
   limitBytes?: number;

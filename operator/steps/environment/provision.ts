@@ -2,7 +2,7 @@ import type { Brief } from '../../../agent-image/protocol/brief.ts';
 import type { GatewayConfig } from '../../../agent-image/protocol/gateway-config.ts';
 import type { AgentPool } from '../../api/agent-pool.ts';
 import type { Step } from '../../api/expedition-status.ts';
-import type { Container, Volume } from '../../lib/kube/objects.ts';
+import type { Container, PodSpec, Volume } from '../../lib/kube/objects.ts';
 import type { Cluster } from '../../runtime/cluster.ts';
 import type { Stores } from '../../runtime/store/stores.ts';
 import type { Work } from '../briefs/work.ts';
@@ -23,6 +23,8 @@ export interface PodAddition {
   volumes?: Volume[];
   /** For the agent's container. `env` and `volumeMounts` are added to its own, and the rest replaces. */
   agent?: Partial<Container>;
+  gateway?: Pick<Container, 'lifecycle'>;
+  spec?: Pick<PodSpec, 'terminationGracePeriodSeconds'>;
 }
 
 /** What one part of a repository's environment adds to a step. */

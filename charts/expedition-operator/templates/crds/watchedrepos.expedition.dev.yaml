@@ -494,6 +494,9 @@ spec:
                       x-kubernetes-list-type: map
                       x-kubernetes-list-map-keys:
                         - name
+                      x-kubernetes-validations:
+                        - rule: self.all(a, !has(a.port) || self.exists_one(b, has(b.port) && b.port == a.port))
+                          message: two services have the same port, and all of them share localhost
                       items:
                         type: object
                         required:
@@ -519,7 +522,19 @@ spec:
                             type: integer
                             minimum: 1
                             maximum: 65535
+                            x-kubernetes-validations:
+                              - rule: self != 7420
+                                message: 7420 is the gateway's port; have the service listen on another
                             format: int64
+                          readyTimeout:
+                            description: "How long `port` is waited for. Absent: 3m."
+                            type: string
+                            maxLength: 32
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$')
+                                message: must be a duration such as 90s, 1h30m or 7d
+                              - rule: self.matches('[1-9]')
+                                message: must be longer than zero
                           command:
                             description: Replaces the image's entrypoint. Taken literally.
                             type: array
@@ -575,7 +590,7 @@ spec:
                                   x-kubernetes-int-or-string: true
                                   maxLength: 32
                           runAsUser:
-                            description: Its user id, which cannot be root.
+                            description: "Its user id, which cannot be root. Absent: 999, or 70 for postgres on Alpine."
                             type: integer
                             minimum: 1
                             format: int64
