@@ -34,6 +34,8 @@ describe('values', () => {
     [{ proxy: { https: 'http://me:word@proxy.test' } }, /set proxy\.httpsSecretKeyRef/],
     [{ allowedHosts: { forges: ['https://github.com'] } }, /forges/],
     [{ allowedHosts: { providers: ['a.test,b.test'] } }, /providers/],
+    [{ store: { url: 'https://s3.test/b' } }, /needs store\.secretName/],
+    [{ store: { url: 'https://id:key@s3.test/b', secretName: 'keys' } }, /url/],
     [{ board: { enabled: true, authProxy: { enabled: true } } }, /trustedProxies is empty/],
     [{ board: { authProxy: { trustedProxies: ['0.0.0.0/0'] } } }, /trustedProxies/],
     [{ webhooks: { enabled: true, port: 8080 } }, /must differ from httpPort/],
@@ -59,6 +61,7 @@ describe('values', () => {
       '--workers=8',
       '--poll-interval=30s',
       '--forge-write-interval=1s',
+      '--store-max-age=7d',
       '--lease-duration=30s',
     ]);
   });
@@ -69,13 +72,25 @@ describe('values', () => {
       trackers: ['a.test'],
       providers: ['b.test'],
       channels: ['c.test'],
+      registries: ['d.test'],
+      stores: ['e.test'],
     };
     expect((await render({ allowedHosts })).container.args.filter((arg) => arg.startsWith('--allowed'))).toEqual([
       '--allowed-forge-hosts=github.com,*.example.com',
       '--allowed-tracker-hosts=a.test',
       '--allowed-provider-hosts=b.test',
       '--allowed-channel-hosts=c.test',
+      '--allowed-registry-hosts=d.test',
+      '--allowed-store-hosts=e.test',
     ]);
+  });
+
+  test("mount the store's keys, whose absence does not stop the operator", async () => {
+    const { container, pod } = await render({
+      store: { url: 'https://s3.test/b', region: 'auto', secretName: 'keys' },
+    });
+    expect(container.args).toEqual(expect.arrayContaining(['--store-url=https://s3.test/b', '--store-region=auto']));
+    expect(pod.spec.volumes).toContainEqual({ name: 'store', secret: { secretName: 'keys', optional: true } });
   });
 
   test('place and label the pod, without breaking its selector', async () => {

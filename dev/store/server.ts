@@ -30,6 +30,8 @@ export async function seaweedCommand(program: string, folder: string, host: stri
   const first = await unassignedPorts(inner.length + 1);
   const ports = [...inner, 's3.port.grpc'].map((flag, index) => `-${flag}=${first + index}`);
   return [
+    // By default it makes seven volumes for a bucket, and takes no writes for the 15 s that it waits after the first.
+    ...['env', 'WEED_MASTER_VOLUME_GROWTH_COPY_1=1'],
     ...[program, 'server', `-dir=${folder}`, '-ip=127.0.0.1', '-ip.bind=127.0.0.1', ...ports],
     ...['-master.telemetry=false', '-master.electionTimeout=200ms', '-master.volumeSizeLimitMB=512'],
     ...['-volume.max=100', '-volume.preStopSeconds=0', '-volume.minFreeSpace=100MiB'],
