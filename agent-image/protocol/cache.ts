@@ -22,6 +22,9 @@ export const cacheAccessSchema = z.object({
 /** The most that S3 takes in one request. */
 export const maxCacheBytes = 5 * 1024 ** 3;
 
+export const cacheResults = ['hit', 'miss', 'saved', 'failed'] as const;
+
+export type CacheResult = (typeof cacheResults)[number];
 export type CacheBrief = z.infer<typeof cacheBriefSchema>;
 export type CacheAccess = z.infer<typeof cacheAccessSchema>;
 export type SignedRequest = z.infer<typeof signedRequest>;

@@ -32,6 +32,8 @@ export const eventSchema = z.discriminatedUnion('event', [
   z.object({ event: z.literal('retry'), time, delayMs: z.number(), text }),
   /** Steering messages up to `number` have reached the agent. */
   z.object({ event: z.literal('steered'), time, number: z.int() }),
+  /** A hit, a miss or a save of the shared cache. */
+  z.object({ event: z.literal('cache'), time, text }),
   z.object({ event: z.literal('warning'), time, text }),
 ]);
 

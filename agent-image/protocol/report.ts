@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { inspectionAnswers, sortingSchema, turnSchema } from './answers.ts';
 import { priority, sha } from './brief.ts';
+import { cacheResults } from './cache.ts';
 import { phases } from './events.ts';
 import { serviceName } from './services.ts';
 
@@ -140,6 +141,8 @@ export const reportSchema = z.object({
   findings: z.array(findingSchema).max(50).optional(),
   /** A command that ran at all is Succeeded, whatever its exit code. `output` keeps the start and the end. */
   command: z.object({ exitCode: z.int(), output: z.string().max(32_000) }).optional(),
+  /** What came of restoring and saving the shared cache. */
+  cache: z.array(z.enum(cacheResults)).max(4).optional(),
   /** In order, by the pod's clock. A phase may recur. Of too many, those just before the last are left out. */
   phases: z.array(phaseTimesSchema).max(maxPhases).optional(),
 });

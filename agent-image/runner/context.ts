@@ -2,6 +2,7 @@ import type { Brief, Task } from '../protocol/brief.ts';
 import type { Report } from '../protocol/report.ts';
 import type { AgentSession } from './agent/session.ts';
 import type { SteeringInbox } from './agent/steering.ts';
+import type { SharedCache } from './cache/shared-cache.ts';
 import type { StepLog } from './log.ts';
 import type { Environment } from './processes.ts';
 import type { Progress } from './progress.ts';
@@ -23,6 +24,8 @@ export interface StepContext {
   signal: AbortSignal;
   /** Absent if a timeout would not be resumed. */
   progress?: Progress;
+  /** Absent if the step shares none. */
+  cache?: SharedCache;
   /** Counted as they happen, so that a step that fails reports them too. */
   usage: { turns: number };
   /** The agent's latest insight, kept here for the same reason. */
@@ -34,5 +37,5 @@ export type TaskOf<Type extends Task['type']> = Extract<Task, { type: Type }>;
 /** The part of the report that a task decides. */
 export type TaskResult = Omit<
   Report,
-  'event' | 'version' | 'step' | 'turns' | 'unpushedWork' | 'steered' | 'warnings' | 'phases' | 'insight'
+  'event' | 'version' | 'step' | 'turns' | 'unpushedWork' | 'steered' | 'warnings' | 'phases' | 'insight' | 'cache'
 >;

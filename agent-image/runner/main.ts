@@ -19,6 +19,7 @@ const report = await runStep({
     evidence: podLayout.evidenceDirectory,
     temporary: '/tmp',
   },
+  gatewayUrl,
   remoteUrl: `${gatewayUrl}/git`,
   env: process.env,
   session: claudeSession({ gatewayUrl }),

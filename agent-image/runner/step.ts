@@ -7,6 +7,9 @@ import type { Report } from '../protocol/report.ts';
 import { Question } from './agent/question.ts';
 import type { AgentSession } from './agent/session.ts';
 import { SteeringInbox } from './agent/steering.ts';
+import { linkPackageCaches } from './cache/package-caches.ts';
+import { SharedCache } from './cache/shared-cache.ts';
+import { withWritableToolFolders } from './cache/tool-folders.ts';
 import type { StepContext, TaskResult } from './context.ts';
 import { stepEnvironment } from './environment.ts';
 import { messageOf, StepFailure } from './failure.ts';
@@ -32,6 +35,7 @@ export interface StepOptions {
   briefDirectory: string;
   workspaceDirectory: string;
   directories: Directories;
+  gatewayUrl: string;
   remoteUrl: string;
   env: Environment;
   session: AgentSession;
@@ -70,7 +74,8 @@ function unreadableBrief(error: unknown): Report {
 }
 
 async function reportOn(brief: Brief, options: StepOptions): Promise<Report> {
-  const workspace = new Workspace(options.workspaceDirectory);
+  // A cached folder, such as a Python environment, may work only at the path where it was made.
+  const workspace = new Workspace(options.workspaceDirectory, { judgesInPlace: judges(brief) && !!brief.cache });
   if (judges(brief)) return perform(brief, workspace, new StepLog(options.writeLine), options);
 
   const keep = workspace.logKeeper(brief.step);
@@ -97,10 +102,17 @@ function judges({ task }: Brief): boolean {
 
 async function perform(brief: Brief, workspace: Workspace, log: StepLog, options: StepOptions): Promise<Report> {
   const { directories, remoteUrl, session, signal } = options;
+  linkPackageCaches({ brief, workspace, env: options.env, log }, judges(brief));
   const places = { repository: workspace.repository, temporary: directories.temporary, remoteUrl };
-  const env = withCommitConventions(stepEnvironment(options.env, brief.author, remoteUrl), brief, places);
+  const env = withCommitConventions(
+    stepEnvironment(withWritableToolFolders(options.env), brief.author, remoteUrl),
+    brief,
+    places,
+  );
   const family = new ProcessFamily(env);
   const steering = new SteeringInbox(join(options.briefDirectory, steeringFile), workspace, log);
+  const cache =
+    brief.cache && new SharedCache({ brief, workspace, env: family.env, log, signal }, brief.cache, options.gatewayUrl);
   const context: StepContext = {
     brief,
     briefDirectory: options.briefDirectory,
@@ -114,6 +126,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     log,
     signal,
     progress: brief.limits?.resumes ? new Progress(family.env) : undefined,
+    cache,
     usage: { turns: 0 },
     learned: {},
   };
@@ -122,6 +135,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
   for (const warning of brief.warnings ?? []) log.warn(warning);
   const result = await options
     .ready()
+    .then(() => cache?.begin())
     .then(() => waitForServices(context))
     .then(() => customise(context))
     .then((toolkit) => runTask({ ...context, toolkit }))
@@ -139,6 +153,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     madeProgress: result.outcome === 'Failed' ? context.progress?.isMade : undefined,
     steered: steering.delivered,
     warnings: [...log.warnings],
+    cache: cache?.results,
     phases: log.phaseTimes(),
   });
 }

@@ -70,9 +70,12 @@ export function createRig(firstCommit = 'echo one > a', otherRemote?: string) {
      git clone --template= --bare . ../remote; git remote add origin ../remote`,
   );
 
+  const pod = { gatewayUrl: 'http://127.0.0.1:1', env: {} };
   let steps = 0;
   return {
     root,
+    /** The next step's gateway, and more variables for its container. */
+    pod,
     sh,
     remote: (script: string) => sh('remote', script),
     workspace: (script: string) => sh('workspace/repo', script),
@@ -107,8 +110,9 @@ export function createRig(firstCommit = 'echo one > a', otherRemote?: string) {
           evidence: join(root, 'evidence'),
           temporary: root,
         },
+        gatewayUrl: pod.gatewayUrl,
         remoteUrl: otherRemote ?? `file://${root}/remote`,
-        env,
+        env: { ...env, ...pod.env },
         signal,
         ready: async () => {},
         writeLine: (line) => lines.push(JSON.parse(line)),

@@ -20,17 +20,24 @@ export class Workspace {
   readonly displaced: string;
   readonly claudeConfig: string;
   readonly screenshots: string;
+  /** What links in the home folder lead to. */
+  readonly homeCaches: string;
+  /** A shared cache on its way to or from the store. */
+  readonly cacheTransit: string;
   readonly #state: string;
   readonly #logs: string;
 
-  constructor(volume: string) {
+  /** With `judgesInPlace`, the volume is a judge's own, and its clone is where the implementer has its own. */
+  constructor(volume: string, { judgesInPlace = false } = {}) {
     this.repository = join(volume, 'repo');
     this.damagedRepository = join(volume, 'repo.damaged');
-    this.freshCheckout = join(volume, 'checkout');
+    this.freshCheckout = judgesInPlace ? this.repository : join(volume, 'checkout');
     this.setAside = join(volume, 'set-aside');
     this.displaced = join(volume, 'displaced');
     this.claudeConfig = join(volume, 'claude');
     this.screenshots = join(volume, 'screenshots');
+    this.homeCaches = join(volume, 'caches');
+    this.cacheTransit = join(volume, 'caches.transit');
     this.#state = join(volume, 'state');
     this.#logs = join(volume, stepLogsFolder);
   }

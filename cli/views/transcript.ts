@@ -34,6 +34,8 @@ export function eventLines(event: TranscriptEvent): Text[] {
       return block(styled('yellow', `retrying in ${span(event.delayMs)}: `), event.text);
     case 'steered':
       return block('', `Message ${event.number} has reached the agent.`, 'magenta');
+    case 'cache':
+      return block('', event.text, 'dim');
     case 'warning':
       return block(styled('yellow', 'warning: '), event.text);
     case 'unavailable':

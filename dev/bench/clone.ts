@@ -80,6 +80,7 @@ async function step(task: Task, workspace: string): Promise<void> {
     briefDirectory: at('brief'),
     workspaceDirectory: at(workspace),
     directories: { skills: none, poolSkills: none, browser: none, evidence: none, temporary: root },
+    gatewayUrl: new URL(remoteUrl).origin,
     remoteUrl,
     env,
     session: () => Promise.reject(new Error('These tasks call no model.')),

@@ -25,6 +25,7 @@ const report = await runStep({
     evidence: join(root, 'evidence'),
     temporary: root,
   },
+  gatewayUrl: gateway.url,
   remoteUrl: `file://${root}/remote`,
   env: process.env,
   session: claudeSession({ gatewayUrl: gateway.url }),

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { cachePathForbidden, cachePathShape } from '../../agent-image/protocol/cache-paths.ts';
 import { podLayout } from '../../agent-image/protocol/pod-layout.ts';
 import { agentResources, variableName } from './agent-pod.ts';
 import { cel, httpUrl, keyedByName, matching, positiveDuration, reference } from './fields.ts';
@@ -51,9 +52,17 @@ const services = cel(z.array(service).max(8).meta(keyedByName), {
   message: 'two services have the same port, and all of them share localhost',
 });
 
+const cachePath = cel(
+  matching(cachePathShape, 256, 'must be a folder in the repository or under ~/, with no wildcard or variable'),
+  {
+    rule: `!self.matches(r'${cachePathForbidden.source.replaceAll('\\/', '/')}')`,
+    message: 'may not have ".", "..", .git, .claude or .expedition in it, or be settings such as ~/.config',
+  },
+);
+
 const cache = z.object({
   paths: z
-    .array(z.string().min(1).max(256))
+    .array(cachePath)
     .min(1)
     .max(16)
     .describe('Folders that `commands.setup` fills: in the repository, or under `~/`.'),

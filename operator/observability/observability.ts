@@ -38,6 +38,7 @@ export async function startObservability(cluster: Cluster, isLeading: () => bool
       .catch((err: unknown) => log.warn({ err, step: step.name }, "A step's tokens and tool calls go uncounted"));
     const record = stored ? readRecord(stored) : undefined;
     if (record?.receipt) work.countReceipt(expedition, step, record.receipt);
+    work.countCache(expedition, record?.report?.cache ?? []);
     sink?.send(stepSpans(expedition, change, ended, record?.report?.phases));
   }
 

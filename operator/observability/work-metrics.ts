@@ -1,3 +1,4 @@
+import type { CacheResult } from '../../agent-image/protocol/cache.ts';
 import { builtInTools, type Receipt } from '../../agent-image/protocol/receipt.ts';
 import type { AgentPool } from '../api/agent-pool.ts';
 import type { Step } from '../api/expedition-status.ts';
@@ -54,6 +55,7 @@ export function workMetrics(series: OwnedSeries) {
   const tokens = series.counter('expedition_tokens_total', 'Tokens that ended steps used.', [...bySpender, 'type']);
   const toolCalls = series.counter('expedition_tool_calls_total', 'Tool calls of ended steps.', byTool);
   const toolBytes = series.counter('expedition_tool_bytes_total', 'Sizes of tool calls.', [...byTool, 'direction']);
+  const cacheUses = series.counter('expedition_cache_total', 'Uses of the shared cache.', [...byRepo, 'result']);
   const failovers = series.counter('expedition_model_failovers_total', 'Times a model was rested.', [
     ...byPool,
     'model',
@@ -124,6 +126,10 @@ export function workMetrics(series: OwnedSeries) {
         toolBytes.record({ ...labels, direction: 'input' }, inputBytes);
         toolBytes.record({ ...labels, direction: 'output' }, outputBytes);
       }
+    },
+
+    countCache(expedition: StoredExpedition, results: CacheResult[]): void {
+      for (const result of results) cacheUses.record({ ...repoOf(expedition), result });
     },
 
     /** `old` is absent for a pool that is seen for the first time. What it has on record is then no news. */

@@ -52,6 +52,7 @@ export class Conversation {
     // Claude Code summarises a long conversation, and the wording of the task would go with it.
     if (!this.#hasAsked) await writeFile(taskFile, paragraphs(agent.opening, agent.prompt));
     this.#hasAsked = true;
+    await this.#context.cache?.seal();
     log.phase('agent');
     await keepOnlyConversations(workspace.claudeConfig);
     const request: SessionRequest = {

@@ -34,6 +34,7 @@ export async function inspect(context: StepContext, task: TaskOf<'inspect'>): Pr
   );
   await conversation.guidance();
   if (task.setUp) await requireSetup(context, git.directory);
+  else await context.cache?.restore(git);
 
   const ask = () => completeAnswer(context, conversation, task, prompt);
   try {

@@ -15,7 +15,8 @@ export async function runCommand(
   const command = context.brief.commands[name];
   if (!command) return undefined;
   context.log.phase(name);
-  const result = await runShell(context, directory, command);
+  const run = (variables = {}) => runShell({ ...context, env: { ...context.env, ...variables } }, directory, command);
+  const result = await (name === 'setup' && context.cache ? context.cache.setUp(directory, run) : run());
   return result.exitCode === 0 ? undefined : { name, command, ...result };
 }
 

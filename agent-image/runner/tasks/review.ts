@@ -15,6 +15,7 @@ export async function review(
   const base = remoteRef(brief.baseBranch);
   const git = await freshCheckout(context, commit);
   const colours = colourTokens ? await strayColours(git, base, colourTokens, log) : [];
+  await context.cache?.restore(git);
   const conversation = new Conversation(context, {
     id: randomUUID(),
     agent,

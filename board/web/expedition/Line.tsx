@@ -31,6 +31,8 @@ function contentOf(line: Exclude<TranscriptLine, { event: 'step' }>): [className
       return ['warn', `${line.text} Trying again in ${duration(line.delayMs)}.`];
     case 'steered':
       return ['busy', `Message ${line.number} has reached the agent.`];
+    case 'cache':
+      return ['muted', line.text];
     case 'warning':
       return ['warn', line.text];
     case 'outcome':

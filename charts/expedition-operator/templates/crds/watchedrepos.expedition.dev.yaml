@@ -607,8 +607,12 @@ spec:
                           maxItems: 16
                           items:
                             type: string
-                            minLength: 1
                             maxLength: 256
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^(~/)?[^/~$*?[\\\p{Cc}][^/$*?[\\\p{Cc}]*(/[^/$*?[\\\p{Cc}]+)*/?$')
+                                message: must be a folder in the repository or under ~/, with no wildcard or variable
+                              - rule: "!self.matches(r'(^|/)(\\.\\.?|\\.git|\\.claude|\\.expedition)(/|$)|^~/(\\.config|\\.ssh|\\.gitconfig|\\.claude\\.json)(/|$)')"
+                                message: may not have ".", "..", .git, .claude or .expedition in it, or be settings such as ~/.config
                         keyFiles:
                           description: Files that decide what is installed, such as lockfiles. Patterns as in .gitignore.
                           type: array
