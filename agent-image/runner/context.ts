@@ -2,7 +2,7 @@ import type { Brief, Task } from '../protocol/brief.ts';
 import type { Report } from '../protocol/report.ts';
 import type { AgentSession } from './agent/session.ts';
 import type { SteeringInbox } from './agent/steering.ts';
-import type { SharedCache } from './cache/shared-cache.ts';
+import type { StepCache } from './cache/step-cache.ts';
 import type { StepLog } from './log.ts';
 import type { Environment } from './processes.ts';
 import type { Progress } from './progress.ts';
@@ -25,7 +25,7 @@ export interface StepContext {
   /** Absent if a timeout would not be resumed. */
   progress?: Progress;
   /** Absent if the step shares none. */
-  cache?: SharedCache;
+  cache?: StepCache;
   /** Counted as they happen, so that a step that fails reports them too. */
   usage: { turns: number };
   /** The agent's latest insight, kept here for the same reason. */

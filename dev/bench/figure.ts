@@ -3,6 +3,8 @@ export interface Measurement {
   /** The same for a bare client that does only what is essential, taken in the same run. */
   floor: number;
   unit: string;
+  /** The value without a cache, for a figure that is about one. */
+  cold?: number;
 }
 
 export function median(values: number[]): number {

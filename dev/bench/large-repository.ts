@@ -13,7 +13,7 @@ const pathOf = (file: number) =>
   `package-${Math.floor(file / 1000)}/module-${Math.floor(file / 25) % 40}/file-${file % 25}.ts`;
 
 /** About 1.3 kB that compresses as source code does, and shares little with the file's other versions. */
-function contentOf(file: number, commit: number): string {
+export function contentOf(file: number, commit: number): string {
   const words = createHash('shake256', { outputLength: 240 }).update(`${file}/${commit}`).digest('hex');
   return words.replace(/(.{8})(.{8})/g, 'export const v$1 = use("$2");\n');
 }

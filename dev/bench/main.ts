@@ -12,6 +12,7 @@ import { merge } from './figures/merge.ts';
 import { pluginStart } from './figures/plugin.ts';
 import { start, step } from './figures/pods.ts';
 import { waiting } from './figures/waiting.ts';
+import { warmStart } from './figures/warm-start.ts';
 import { webhook } from './figures/webhook.ts';
 import { writes } from './figures/writes.ts';
 import type { Bench } from './measure.ts';
@@ -32,6 +33,7 @@ const figures = new Map<string, (bench: Bench) => Promise<Measurement | undefine
     waiting,
     'plugin-start': pluginStart,
     start,
+    'warm-start': warmStart,
     step,
   }),
 );
@@ -68,8 +70,8 @@ for (const [name, measure] of figures) {
   try {
     const measured = await withProgress(`Measuring ${name}`, () => measure(bench));
     if (!measured) continue;
-    const { value, floor, unit } = measured;
-    results.push({ name, value: rounded(value), floor: rounded(floor), ratio: rounded(value / floor), unit });
+    const { value, floor, unit, cold } = measured;
+    results.push({ name, value: rounded(value), floor: rounded(floor), ratio: rounded(value / floor), unit, ...(cold && { cold: rounded(cold) }) });
   } catch (error) {
     // The others are still worth having, for example on a machine that cannot run pods.
     console.error(`${name} could not be measured:`, error);

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { pino } from 'pino';
 import { Registry } from 'prom-client';
+import type { Report } from '../../agent-image/protocol/report.ts';
 import type { Expedition } from '../../operator/api/expedition.ts';
 import { labels } from '../../operator/api/group.ts';
 import { modelId } from '../../operator/api/models.ts';
@@ -58,6 +59,7 @@ export async function startRealPods() {
   cleanUp.defer(() => podCache.stop());
   let milestones = new Map<string, number>();
   let podEnded = false;
+  let report: Report | undefined;
   const reach = (milestone: string, at = Date.now()) => milestones.has(milestone) || milestones.set(milestone, at);
   podCache.onChange((old, pod) => {
     if (!old) reach('pod created');
@@ -78,7 +80,8 @@ export async function startRealPods() {
     const record =
       brief &&
       (await waitFor('the report', () => client.get(configMaps, brief.metadata).then((it) => it && readRecord(it))));
-    for (const { phase, startedAt } of record?.report?.phases ?? []) reach(`runner in ${phase}`, Date.parse(startedAt));
+    report = record?.report;
+    for (const { phase, startedAt } of report?.phases ?? []) reach(`runner in ${phase}`, Date.parse(startedAt));
     reach('first request', times[0]);
     const timeline = [...milestones].filter(([, at]) => at <= (times[0] ?? 0));
     note(`${who}: ${timeline.map(([what, at]) => `${what} ${((at - start) / 1000).toFixed(2)}`).join(', ')} s`);
@@ -87,11 +90,26 @@ export async function startRealPods() {
 
   const owned = cleanUp.move();
   return {
+    cluster,
     model,
+    /** Of the last step. */
+    report: () => report,
+    async addRepository(name: string, files: Record<string, string>, settings: object) {
+      await github.createRepository({ repo: `${repo}-${name}`, files, collaborators: { [namespace]: 'write' } });
+      const spec = { ...watched, url: `${watched.url}-${name}`, ...settings };
+      await apply(cluster, [{ apiVersion, kind: 'WatchedRepo', ...named(name), spec }]);
+      await waitUntilReady(cluster, namespace, [`watchedrepo/${name}`]);
+    },
+    /** Removing a large workspace keeps the disk busy, which would fall on whatever is measured next. */
+    async removeWorkspaces() {
+      await cluster.kubectl(['delete', 'expeditions', '--all', '--namespace', namespace]);
+      const claimants = () => cluster.kubectl(['get', 'pv', '-o', 'jsonpath={.items[*].spec.claimRef.namespace}']);
+      await waitFor('the volumes to go', async () => !(await claimants()).includes(namespace), { intervalMs: 500 });
+    },
     /** As a step of an Expedition, which then ends. */
-    ours: (requests: number, markers: string) =>
-      run('operator', requests, (name) => {
-        const spec = { repoRef: { name: 'repo' }, prompt: `${markers}\n[[nothing-to-do]]` } as Expedition['spec'];
+    ours: (requests: number, markers: string, repository?: string) =>
+      run(repository ?? 'operator', requests, (name) => {
+        const spec = { repoRef: { name: repository ?? 'repo' }, prompt: `${markers}\n[[nothing-to-do]]` } as Expedition['spec'];
         return client.create(expeditions, { ...named(name), spec });
       }),
     bare: (requests: number, markers: string) =>

@@ -4,8 +4,7 @@ import { isCachePath } from '../../protocol/cache-paths.ts';
 import type { Git } from '../git/git.ts';
 import { editExcludes, ignoreRule } from '../git/hiding.ts';
 import { collidesWith, foldersOf } from '../git/status.ts';
-import type { Environment } from '../processes.ts';
-import type { Workspace } from '../workspace.ts';
+import type { StepContext } from '../context.ts';
 import { belowHome, outermost } from './paths.ts';
 
 /** One of the cache's `paths`. It lies at `name` below `root`, which is the checkout or stands for the home folder. */
@@ -22,7 +21,7 @@ const block = new RegExp(`\\n${start}\\n.*?${end}\\n`, 'gs');
 
 /** Git is told to ignore them. Throws if one of them is not ours to replace. */
 export async function claimFolders(
-  { workspace, env }: { workspace: Workspace; env: Environment },
+  { workspace, env }: Pick<StepContext, 'workspace' | 'env'>,
   git: Git,
   paths: string[],
 ): Promise<CachedFolder[]> {

@@ -1,13 +1,12 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Brief } from '../../protocol/brief.ts';
 import type { CacheBrief, CacheResult } from '../../protocol/cache.ts';
 import { messageOf } from '../failure.ts';
 import { remoteRef } from '../git/clone.ts';
 import { Git } from '../git/git.ts';
-import type { StepLog } from '../log.ts';
+import type { StepContext } from '../context.ts';
 import type { Environment } from '../processes.ts';
-import type { Workspace } from '../workspace.ts';
+import type { StepCache } from './step-cache.ts';
 import { keyDigest } from './digest.ts';
 import { Entry, StoreTimeout } from './entry.ts';
 import { type CachedFolder, claimFolders, isEmpty, placeOf, requirePlain, swapIn } from './folders.ts';
@@ -16,13 +15,7 @@ import { pack } from './pack.ts';
 import { removeTree } from './remove-tree.ts';
 import { unpack } from './unpack.ts';
 
-interface Context {
-  brief: Brief;
-  workspace: Workspace;
-  env: Environment;
-  log: StepLog;
-  signal: AbortSignal;
-}
+type Context = Pick<StepContext, 'brief' | 'workspace' | 'env' | 'log' | 'signal'>;
 
 /** What an entry would be made of. */
 interface Key {
@@ -32,8 +25,7 @@ interface Key {
 
 const maxTransferMs = 5 * 60_000;
 
-/** The folders that a repository's steps share through the store. Nothing that the store does fails a step. */
-export class SharedCache {
+export class SharedCache implements StepCache {
   /** For the report. */
   readonly results: CacheResult[] = [];
   readonly #context: Context;
@@ -64,7 +56,6 @@ export class SharedCache {
     this.#isOpen = false;
   }
 
-  /** For a step that runs no `setup`. */
   async restore(git: Git): Promise<void> {
     const key = await this.#keyOf(git);
     if (key) await this.#restore(key);
