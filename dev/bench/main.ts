@@ -71,7 +71,14 @@ for (const [name, measure] of figures) {
     const measured = await withProgress(`Measuring ${name}`, () => measure(bench));
     if (!measured) continue;
     const { value, floor, unit, cold } = measured;
-    results.push({ name, value: rounded(value), floor: rounded(floor), ratio: rounded(value / floor), unit, ...(cold && { cold: rounded(cold) }) });
+    results.push({
+      name,
+      value: rounded(value),
+      floor: rounded(floor),
+      ratio: rounded(value / floor),
+      unit,
+      ...(cold && { cold: rounded(cold) }),
+    });
   } catch (error) {
     // The others are still worth having, for example on a machine that cannot run pods.
     console.error(`${name} could not be measured:`, error);

@@ -109,7 +109,10 @@ export async function startRealPods() {
     /** As a step of an Expedition, which then ends. */
     ours: (requests: number, markers: string, repository?: string) =>
       run(repository ?? 'operator', requests, (name) => {
-        const spec = { repoRef: { name: repository ?? 'repo' }, prompt: `${markers}\n[[nothing-to-do]]` } as Expedition['spec'];
+        const spec = {
+          repoRef: { name: repository ?? 'repo' },
+          prompt: `${markers}\n[[nothing-to-do]]`,
+        } as Expedition['spec'];
         return client.create(expeditions, { ...named(name), spec });
       }),
     bare: (requests: number, markers: string) =>

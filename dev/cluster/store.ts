@@ -13,6 +13,9 @@ import { apply, release, restrictedNamespace } from './release.ts';
 const name = 'store';
 const bucket = 'expedition';
 
+/** Where pods reach the bucket. */
+export const storeInCluster = `http://${name}.${release.namespace}.svc/${bucket}`;
+
 const recordSchema = z.object({ url: z.string(), accessKeyId: z.string(), secretAccessKey: z.string() });
 const recordFile = (cluster: Cluster) => join(cluster.directory, name, 'running.json');
 
@@ -35,9 +38,7 @@ export function connectToStore(cluster: Cluster): ClusterStore | undefined {
 
 /** The chart's values for it. */
 export const storeValues = (cluster: Cluster): object =>
-  connectToStore(cluster)
-    ? { store: { url: `http://${name}.${release.namespace}.svc/${bucket}`, secretName: name } }
-    : {};
+  connectToStore(cluster) ? { store: { url: storeInCluster, secretName: name } } : {};
 
 async function start(cluster: Cluster, program: string): Promise<void> {
   const network = await cluster.driver.hostNetwork();

@@ -1,18 +1,18 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CacheBrief, CacheResult } from '../../protocol/cache.ts';
+import type { StepContext } from '../context.ts';
 import { messageOf } from '../failure.ts';
 import { remoteRef } from '../git/clone.ts';
 import { Git } from '../git/git.ts';
-import type { StepContext } from '../context.ts';
 import type { Environment } from '../processes.ts';
-import type { StepCache } from './step-cache.ts';
 import { keyDigest } from './digest.ts';
 import { Entry, StoreTimeout } from './entry.ts';
 import { type CachedFolder, claimFolders, isEmpty, placeOf, requirePlain, swapIn } from './folders.ts';
 import type { Extent } from './format.ts';
 import { pack } from './pack.ts';
 import { removeTree } from './remove-tree.ts';
+import type { StepCache } from './step-cache.ts';
 import { unpack } from './unpack.ts';
 
 type Context = Pick<StepContext, 'brief' | 'workspace' | 'env' | 'log' | 'signal'>;
