@@ -1,10 +1,6 @@
 # The runner, the gateway and Claude Code. Build from the repository's root, for the platform of your nodes:
 #   docker build --platform linux/amd64 -f agent-image/Dockerfile -t expedition-agent .
-# Add your toolchain in an image of your own:
-#   FROM expedition-agent
-#   USER 0
-#   RUN apt-get update && apt-get install -y golang
-#   USER 1000:1000
+# It needs no toolchain of yours: name that in a WatchedRepo's environment.image.
 ARG BASE=node:24-bookworm-slim
 
 FROM ${BASE} AS packages
@@ -25,7 +21,7 @@ RUN node build/main.ts agent-image /dist && cp -r skills /dist/ && chmod -R a+rX
 
 FROM ${BASE}
 RUN apt-get update \
- && apt-get install -y --no-install-recommends ca-certificates curl git git-lfs jq procps \
+ && apt-get install -y --no-install-recommends busybox-static ca-certificates curl git git-lfs jq procps \
  && rm -rf /var/lib/apt/lists/* \
  && if getent passwd node >/dev/null; then userdel --remove node; fi \
  && useradd --uid 1000 --user-group --create-home --shell /bin/bash agent \
@@ -36,6 +32,10 @@ COPY agent-image/hooks/brain-hook /usr/local/bin/
 COPY agent-image/hooks/managed-settings.json /etc/claude-code/
 # A checkout's file modes depend on its owner's umask.
 RUN chmod 755 /usr/local/bin/brain-hook /etc/claude-code && chmod 644 /etc/claude-code/managed-settings.json
+# What a step takes along into a repository's own image.
+COPY agent-image/kit/ /usr/local/src/expedition/kit/
+COPY agent-image/hooks/brain-hook agent-image/hooks/managed-settings.json /usr/local/src/expedition/hooks/
+RUN sh /usr/local/src/expedition/kit/assemble /opt/expedition/kit
 USER 1000:1000
 CMD ["node", "/opt/expedition/runner.js"]
 COPY --from=build /dist/ /opt/expedition/

@@ -120,6 +120,16 @@ export const briefSchema = z.object({
   attachments: attachmentsSchema.optional(),
   services: z.array(serviceSchema).optional(),
   cache: cacheBriefSchema.optional(),
+  /** The repository's own image and variables. */
+  environment: z
+    .object({
+      image: z.string().optional(),
+      /** The variables that the pod sets. Any other is the image's. */
+      declared: z.array(z.string()),
+      /** NODE_OPTIONS for the commands and the agent, which the runner's own Node is not to get. */
+      nodeOptions: z.string().optional(),
+    })
+    .optional(),
   /** What the pool adds. */
   custom: z
     .object({

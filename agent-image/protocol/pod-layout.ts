@@ -10,6 +10,10 @@ export const podLayout = {
   evidenceDirectory: '/evidence',
   /** Agent container: an emptyDir, as is /tmp. Everything else is read-only. */
   homeDirectory: '/home/agent',
+  /** Agent container: the runner, Claude Code and our skills. In a repository's own image, a read-only copy. */
+  runnerDirectory: '/opt/expedition',
+  /** Agent container: Node, git and the other programs that a step takes along into a repository's own image. */
+  kitDirectory: '/opt/expedition/kit',
   /** Gateway container: the step's Secret. */
   gatewayConfigDirectory: '/etc/expedition/gateway',
   /** Gateway container: a private emptyDir, so that the meter survives a restart of the sidecar. */
@@ -19,6 +23,8 @@ export const podLayout = {
   agentUid: 1000,
   gatewayUid: 1001,
   runnerCommand: ['node', '/opt/expedition/runner.js'],
+  installKitCommand: ['/opt/expedition/kit/install'],
+  kitRunnerCommand: ['/opt/expedition/kit/busybox', 'sh', '/opt/expedition/kit/start'],
   gatewayCommand: ['node', '/opt/expedition/gateway.js'],
 } as const;
 

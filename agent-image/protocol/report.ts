@@ -78,6 +78,8 @@ export const failureCauses = [
   'ModelError',
   'ModelSilent',
   'MaxTurns',
+  /** The repository's own image cannot run a shell or Claude Code. */
+  'ImageUnusable',
   'SetupFailed',
   'VerifyFailed',
   /** With `tdd`: there is no new test, or the new tests pass on the base branch too. */

@@ -1,7 +1,11 @@
 import { podLayout } from '../protocol/pod-layout.ts';
 import { claudeSession } from './agent/claude-session.ts';
 import { waitForGateway } from './gateway-wait.ts';
+import { resumeFromKit } from './image/start.ts';
 import { runStep } from './step.ts';
+
+const [variablesFile] = process.argv.slice(2);
+if (variablesFile) resumeFromKit(variablesFile);
 
 const gatewayUrl = `http://127.0.0.1:${podLayout.gatewayPort}`;
 
@@ -13,7 +17,7 @@ const report = await runStep({
   briefDirectory: podLayout.briefDirectory,
   workspaceDirectory: podLayout.workspaceDirectory,
   directories: {
-    skills: '/opt/expedition/skills',
+    skills: `${podLayout.runnerDirectory}/skills`,
     poolSkills: podLayout.poolSkillsDirectory,
     browser: '/opt/browser',
     evidence: podLayout.evidenceDirectory,

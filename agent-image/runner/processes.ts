@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { accessSync, existsSync, constants as fileModes, readdirSync, readFileSync } from 'node:fs';
 import { constants } from 'node:os';
+import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export type Environment = Record<string, string | undefined>;
@@ -31,6 +32,12 @@ export function isExecutable(path: string): boolean {
   } catch {
     return false;
   }
+}
+
+export function findProgram(name: string, { PATH = '' }: Environment): string | undefined {
+  return PATH.split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(isExecutable);
 }
 
 /** Resolves with the exit code, as a shell would give it. An abort kills the program's process group and rejects. */

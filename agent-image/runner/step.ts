@@ -15,6 +15,8 @@ import { stepEnvironment } from './environment.ts';
 import { messageOf, StepFailure } from './failure.ts';
 import { withCommitConventions } from './git/conventions/environment.ts';
 import { WorkingBranch } from './git/working-branch.ts';
+import { requireUsableImage } from './image/check.ts';
+import { fitToImage } from './image/fit.ts';
 import { StepLog } from './log.ts';
 import { type Environment, ProcessFamily } from './processes.ts';
 import { Progress } from './progress.ts';
@@ -105,7 +107,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
   linkPackageCaches({ brief, workspace, env: options.env, log }, judges(brief));
   const places = { repository: workspace.repository, temporary: directories.temporary, remoteUrl };
   const env = withCommitConventions(
-    stepEnvironment(withWritableToolFolders(options.env), brief.author, remoteUrl),
+    stepEnvironment(withWritableToolFolders(fitToImage(options.env, brief, log)), brief.author, remoteUrl),
     brief,
     places,
   );
@@ -135,6 +137,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
   for (const warning of brief.warnings ?? []) log.warn(warning);
   const result = await options
     .ready()
+    .then(() => requireUsableImage(context))
     .then(() => cache?.begin())
     .then(() => waitForServices(context))
     .then(() => customise(context))

@@ -1,6 +1,6 @@
 import { group } from './group.ts';
 
-export const containers = { agent: 'agent', gateway: 'gateway' } as const;
+export const containers = { agent: 'agent', gateway: 'gateway', kit: 'kit' } as const;
 
 const servicePrefix = 'service-';
 

@@ -18,7 +18,8 @@ import type { SteeringBatch } from './steering.ts';
 
 const steeringPollMs = 250;
 const mcpStartMs = 60_000;
-const telemetryHook = '/usr/local/bin/brain-hook';
+/** In whichever folder the image has it. */
+const telemetryHook = '/brain-hook';
 
 /** Claude Code's receipt for a user message that has entered the conversation. The SDK has no type for it. */
 const startedSchema = z.object({

@@ -1,8 +1,9 @@
 import { sharedCache } from './cache.ts';
+import { imageAndVariables } from './image.ts';
 import type { Launch, PodAddition, Provision } from './provision.ts';
 import { services } from './services.ts';
 
-const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [services, sharedCache];
+const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [imageAndVariables, services, sharedCache];
 
 /** All that the repository's environment adds to a step. */
 export async function provide(launch: Launch): Promise<Required<Omit<Provision, 'pod'>> & { pod: PodAddition[] }> {

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { Brief } from '../../../protocol/brief.ts';
-import { type Environment, isExecutable } from '../../processes.ts';
+import { type Environment, findProgram } from '../../processes.ts';
 import { gitWrapper } from './git-wrapper.ts';
 import { signingProgram } from './signing-program.ts';
 
@@ -71,10 +71,4 @@ function configVariables(env: Environment, settings: [key: string, value: string
     [`GIT_CONFIG_VALUE_${first + index}`, value],
   ]);
   return { ...Object.fromEntries(variables), GIT_CONFIG_COUNT: String(first + settings.length) };
-}
-
-function findProgram(name: string, { PATH = '' }: Environment): string | undefined {
-  return PATH.split(delimiter)
-    .map((folder) => join(folder, name))
-    .find(isExecutable);
 }
