@@ -450,6 +450,9 @@ spec:
                 environment:
                   description: What the repository needs to build and test.
                   type: object
+                  x-kubernetes-validations:
+                    - rule: has(self.image) || !has(self.env) || !self.env.exists(v, v.name in ['PATH', 'LD_PRELOAD'])
+                      message: env can set PATH or LD_PRELOAD only together with image
                   properties:
                     image:
                       description: "A toolchain image with glibc, such as `golang:1.26`. Absent: the pool's."
@@ -478,6 +481,8 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_]*$')
                                 message: must be the name of an environment variable
+                              - rule: "!self.matches(r'^(HOME|TMPDIR|BUN_OPTIONS|BUN_BE_BUN|(ANTHROPIC|BRAIN|CLAUDE|EXPEDITION)_.*|GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|CONFIG.*|AUTHOR_.*|COMMITTER_.*))$')"
+                                message: is reserved for the runner, as are HOME, TMPDIR, ANTHROPIC_*, CLAUDE_*, BRAIN_*, EXPEDITION_*, and git's variables for its repository, settings and identity; set it inside the command that needs it
                           value:
                             description: "Taken literally: `$(VAR)` is not expanded. The agent can read it."
                             type: string

@@ -38,7 +38,8 @@ export async function customise({ brief, toolkit, directories, log }: Customisab
   if (!brief.custom || !('agent' in brief.task)) return toolkit;
   const { skills, plugins, mcpServers } = brief.custom;
   const missing = plugins.filter((path) => !existsSync(path));
-  for (const path of missing) log.warn(`The plugin ${path} was left out: the agent image has no such folder.`);
+  const image = brief.environment?.image ?? 'the agent image';
+  for (const path of missing) log.warn(`The plugin ${path} was left out: ${image} has no such folder.`);
   return {
     skillsDirectory: skills.length > 0 ? await overlaySkills(skills, directories) : directories.skills,
     plugins: plugins.filter((path) => !missing.includes(path)),

@@ -9,7 +9,7 @@ import { receiptSchema } from '../../agent-image/protocol/receipt.ts';
 import { reportSchema } from '../../agent-image/protocol/report.ts';
 import { recordSchema } from '../stand-ins/model/control.ts';
 
-const resultSchema = z.object({ report: reportSchema, receipt: receiptSchema, requests: z.array(recordSchema) });
+export const resultSchema = z.object({ report: reportSchema, receipt: receiptSchema, requests: z.array(recordSchema) });
 
 /** Claude Code must not find the machine's settings, and will not skip its permission prompts as root. */
 const isolate = `ip link set lo up

@@ -92,7 +92,9 @@ export const agentPoolSpec = z.object({
     .min(1)
     .max(512)
     .optional()
-    .describe("The agent's image, built FROM the chart's agent image, which is the default and runs the gateway."),
+    .describe(
+      "The agent's image, built FROM the chart's agent image, which is the default and runs the gateway. A repository's `environment.image` wins over it.",
+    ),
   resources: agentResources
     .default({ requests: { cpu: '250m', memory: '512Mi' }, limits: { memory: '4Gi' } })
     .describe('Resources of the agent container.'),

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { cachePathForbidden, cachePathShape } from '../../agent-image/protocol/cache-paths.ts';
 import { podLayout } from '../../agent-image/protocol/pod-layout.ts';
+import { reservedVariable } from '../../agent-image/protocol/reserved-variables.ts';
 import { agentResources, variableName } from './agent-pod.ts';
 import { cel, httpUrl, keyedByName, matching, positiveDuration, reference } from './fields.ts';
 
@@ -8,15 +9,26 @@ const name = matching(/^[a-z]([-a-z0-9]*[a-z0-9])?$/, 40, 'must be lower-case le
 
 const image = matching(/^[A-Za-z0-9][A-Za-z0-9._:/@-]*$/, 512, 'must be the name of an image, such as golang:1.26');
 
-const env = z
-  .array(
-    z.object({
-      name: variableName.describe('The variable.'),
-      value: z.string().max(32_768).describe('Taken literally: `$(VAR)` is not expanded. The agent can read it.'),
-    }),
-  )
-  .max(64)
-  .meta(keyedByName);
+const variables = (name: typeof variableName) =>
+  z
+    .array(
+      z.object({
+        name: name.describe('The variable.'),
+        value: z.string().max(32_768).describe('Taken literally: `$(VAR)` is not expanded. The agent can read it.'),
+      }),
+    )
+    .max(64)
+    .meta(keyedByName);
+
+const env = variables(variableName);
+
+const agentEnv = variables(
+  cel(variableName, {
+    rule: `!self.matches(r'${reservedVariable.source}')`,
+    message:
+      "is reserved for the runner, as are HOME, TMPDIR, ANTHROPIC_*, CLAUDE_*, BRAIN_*, EXPEDITION_*, and git's variables for its repository, settings and identity; set it inside the command that needs it",
+  }),
+);
 
 const words = z.array(z.string().max(8192)).max(64);
 
@@ -80,9 +92,9 @@ const registry = z.object({
   secretRef: reference.optional().describe('A Secret with the key `token`, which the gateway adds.'),
 });
 
-export const environment = z.object({
+const fields = z.object({
   image: image.optional().describe("A toolchain image with glibc, such as `golang:1.26`. Absent: the pool's."),
-  env: env.optional().describe("For the agent and the repository's commands. It wins over the pool's `pod.env`."),
+  env: agentEnv.optional().describe("For the agent and the repository's commands. It wins over the pool's `pod.env`."),
   services: services
     .optional()
     .describe("Containers beside the agent, such as a database, in the steps that run the repository's code."),
@@ -104,6 +116,12 @@ export const environment = z.object({
     .meta(keyedByName)
     .optional()
     .describe('Package registries that are read through the gateway.'),
+});
+
+// In the pool's image, they would decide how the runner itself starts.
+export const environment = cel(fields, {
+  rule: "has(self.image) || !has(self.env) || !self.env.exists(v, v.name in ['PATH', 'LD_PRELOAD'])",
+  message: 'env can set PATH or LD_PRELOAD only together with image',
 });
 
 export type Environment = z.infer<typeof environment>;

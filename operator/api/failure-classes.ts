@@ -33,7 +33,7 @@ const boundaries = [
   {
     kind: 'missing-tool',
     signs: /command not found|: not found|executable file not found|no such file or directory/i,
-    advice: "Build an image with the tool FROM the agent image, and set it as the pool's image.",
+    advice: "Name an image that has the tool in the WatchedRepo's environment.image.",
   },
   {
     kind: 'auth',

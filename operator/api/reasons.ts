@@ -92,7 +92,10 @@ const waits = {
 } as const satisfies Explained;
 
 const podProblems = {
-  ImagePullFailed: ['The image cannot be pulled.', "Mend the pool's `image` or `pod.imagePullSecrets`."],
+  ImagePullFailed: [
+    'The image cannot be pulled.',
+    "Mend the repository's `environment`, or the pool's `image` or `pod.imagePullSecrets`.",
+  ],
   Unschedulable: ['No node can take the pod.', "Add capacity, or mend the pool's `resources` or `pod`."],
   VolumeUnbound: ['The workspace claim has no volume after 20 s.', "Mend the pool's `workspace.storageClassName`."],
   QuotaExceeded: ['A ResourceQuota has no room for the step.', 'Wait, or raise the quota.'],

@@ -14,6 +14,7 @@ export const podAnnotations = {
   expedition: `${group}/expedition`,
   pool: `${group}/pool`,
   poolGeneration: `${group}/pool-generation`,
+  environment: `${group}/environment`,
   /** Changing an annotation makes the kubelet refresh the pod's mounts at once. */
   steering: `${group}/steering`,
   renewedAt: `${group}/renewed-at`,

@@ -10,7 +10,7 @@ import type { ForgeFacts } from './reads.ts';
 
 export type StepState =
   | { state: 'absent' }
-  /** `outdated`: the pool has been edited since the Job was made. */
+  /** `outdated`: the pool or the repository's environment has been edited since the Job was made. */
   | { state: 'pending'; problem?: Why<PodProblem>; outdated: boolean; failure?: Why<StepFailure> }
   /** `failure`: a service has died, so there is no use in going on. */
   | { state: 'running'; steering: number; failure?: Why<StepFailure> }

@@ -55,7 +55,8 @@ function reasonToStop(situation: Situation, step: Step, stepState: LiveStepState
   }
   if (stepState.state === 'absent' && observed.hold?.dropsStep) return superseded(observed.hold.dropsStep);
   const problem = stepState.state === 'pending' ? stepState.problem : undefined;
-  if (stepState.state === 'pending' && problem && stepState.outdated) return superseded('Its pool was edited.');
+  if (stepState.state === 'pending' && problem && stepState.outdated)
+    return superseded('Its pool or its environment was edited.');
   if (stepState.state !== 'absent' && stepState.failure) return stepState.failure;
   if (now < deadlineIn(situation, step)) return undefined;
   if (stepState.state === 'absent') return { reason: 'Interrupted', message: 'Its Job could not be created in time.' };

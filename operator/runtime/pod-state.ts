@@ -7,6 +7,7 @@ import { parseJson } from '../lib/text/json.ts';
 
 const agentOf = (pod: Pod) => pod.status?.containerStatuses?.find(({ name }) => name === containers.agent);
 const gatewayOf = (pod: Pod) => pod.status?.initContainerStatuses?.find(({ name }) => name === containers.gateway);
+const kitOf = (pod: Pod) => pod.status?.initContainerStatuses?.find(({ name }) => name === containers.kit);
 
 /** The pod's phase follows its containers by a second or two, which every step would otherwise wait for. */
 export function hasEnded(pod: Pod): boolean {
@@ -30,13 +31,19 @@ const containerFailures = [
   'CrashLoopBackOff',
 ];
 
+/** Says where to mend an image that comes from the repository's environment. */
+function ownerOfImage(pod: Pod, container: string): string {
+  const service = serviceIn(container);
+  if (service) return ` of the service ${service}`;
+  return container === containers.agent && kitOf(pod) ? ", which is the WatchedRepo's environment.image," : '';
+}
+
 /** Why a pod has not started, if it says. */
 export function startProblem(pod: Pod): Why<PodProblem> | undefined {
   for (const container of [...(pod.status?.initContainerStatuses ?? []), agentOf(pod)]) {
     const { reason = '', message = reason } = container?.state?.waiting ?? {};
     if (pullFailures.includes(reason)) {
-      const service = serviceIn(container?.name ?? '');
-      const whose = service ? ` of the service ${service}` : '';
+      const whose = ownerOfImage(pod, container?.name ?? '');
       return {
         reason: 'ImagePullFailed',
         message: `the image ${container?.image}${whose} cannot be pulled: ${message}`,
@@ -70,6 +77,11 @@ export function endingOf(pod: Pod): Why<StepFailure> | undefined {
   const disruption = conditions?.find(({ type, status }) => type === 'DisruptionTarget' && status === 'True');
   if (reason || disruption)
     return { reason: 'Evicted', message: `The pod was evicted: ${message ?? disruption?.message ?? reason}` };
+  const copy = kitOf(pod)?.state?.terminated;
+  if (copy?.exitCode && !pod.metadata.deletionTimestamp) {
+    const cause = `The runner could not be copied beside environment.image: ${copy.message?.trim() ?? copy.reason}`;
+    return { reason: 'ContainerBroken', message: `${cause}. Is the chart's agent image of the operator's version?` };
+  }
   if (pod.metadata.deletionTimestamp || !terminated) return podDeleted;
   if (terminated.reason !== 'StartError') return undefined;
   return { reason: 'ContainerBroken', message: `The agent container does not run: ${terminated.message}` };

@@ -128,6 +128,7 @@ export function stepJob(
     [podAnnotations.pool]: pool.metadata.name,
     [podAnnotations.poolGeneration]: String(pool.metadata.generation),
     [podAnnotations.steering]: String(step.steering ?? 0),
+    ...Object.fromEntries(additions.flatMap(({ annotations = {} }) => Object.entries(annotations))),
   };
   const spec: PodSpec = {
     ...(placement as Partial<PodSpec>),

@@ -24,6 +24,7 @@ import {
 import { readRecord, recordData } from '../runtime/step-record.ts';
 import { removeParts } from './attachments/parts.ts';
 import { childMetadata } from './children.ts';
+import { environmentRevision } from './environment/revision.ts';
 import { failedService } from './service-failure.ts';
 
 /** The runtime splits a long line, and the kubelet counts the pieces. */
@@ -99,7 +100,11 @@ export class StepObserver {
     problem: Why<PodProblem> | undefined,
   ): Extract<StepState, { state: 'pending' }> {
     const pool = this.#cluster.caches.pools.get({ namespace: expedition.metadata.namespace, name: step.pool });
-    const outdated = made.metadata.annotations?.[podAnnotations.poolGeneration] !== String(pool?.metadata.generation);
+    const repo = this.#cluster.repo({ namespace: expedition.metadata.namespace, name: expedition.spec.repoRef.name });
+    const { annotations = {} } = made.metadata;
+    const outdated =
+      annotations[podAnnotations.poolGeneration] !== String(pool?.metadata.generation) ||
+      (repo !== undefined && annotations[podAnnotations.environment] !== environmentRevision(repo));
     return { state: 'pending', problem, outdated };
   }
 

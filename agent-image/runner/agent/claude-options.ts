@@ -70,6 +70,8 @@ export function claudeOptions(request: SessionRequest, { gatewayUrl }: ClaudeSet
     // A repository's settings can run hooks, start MCP servers and redirect the model's traffic.
     settingSources: [],
     strictMcpConfig: true,
+    // The SDK takes this out of `env`, and the agent's commands are to see what `verify` sees.
+    ...(request.env.NODE_OPTIONS && { settings: { env: { NODE_OPTIONS: request.env.NODE_OPTIONS } } }),
     ...guidance,
     // Otherwise "@/etc/passwd" in an issue would inline that file.
     verbatimPrompts: true,

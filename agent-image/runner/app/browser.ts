@@ -26,9 +26,19 @@ const config = {
 };
 
 /** The Playwright MCP server, if the image has it. Its tools are named `mcp__browser__*`. */
-export async function browserServer({ directories, workspace }: StepContext): Promise<McpServer | undefined> {
+export async function browserServer({
+  brief,
+  directories,
+  workspace,
+  log,
+}: StepContext): Promise<McpServer | undefined> {
   const program = join(directories.browser, 'node_modules/@playwright/mcp/cli.js');
-  if (!existsSync(program)) return undefined;
+  if (!existsSync(program)) {
+    const image = brief.environment?.image;
+    const isReplaced = brief.custom?.mcpServers.some(({ name }) => name === 'browser');
+    if (image && !isReplaced) log.warn(`The agent uses the app with curl, because ${image} has no browser.`);
+    return undefined;
+  }
   const configFile = join(directories.temporary, 'browser.json');
   await writeFile(configFile, JSON.stringify(config));
   await mkdir(workspace.screenshots, { recursive: true });

@@ -1,9 +1,15 @@
 import { sharedCache } from './cache.ts';
 import { imageAndVariables } from './image.ts';
 import type { Launch, PodAddition, Provision } from './provision.ts';
+import { revision } from './revision.ts';
 import { services } from './services.ts';
 
-const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [imageAndVariables, services, sharedCache];
+const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [
+  revision,
+  imageAndVariables,
+  services,
+  sharedCache,
+];
 
 /** All that the repository's environment adds to a step. */
 export async function provide(launch: Launch): Promise<Required<Omit<Provision, 'pod'>> & { pod: PodAddition[] }> {

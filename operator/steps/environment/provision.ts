@@ -21,6 +21,7 @@ export interface PodAddition {
   /** They start after the gateway, in order. */
   initContainers?: Container[];
   volumes?: Volume[];
+  annotations?: Record<string, string>;
   /** For the agent's container. `env` and `volumeMounts` are added to its own, and the rest replaces. */
   agent?: Partial<Container>;
   gateway?: Pick<Container, 'lifecycle'>;

@@ -283,7 +283,7 @@ spec:
                         - rule: self.matches(r'^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$')
                           message: must be a duration such as 90s, 1h30m or 7d
                 image:
-                  description: The agent's image, built FROM the chart's agent image, which is the default and runs the gateway.
+                  description: The agent's image, built FROM the chart's agent image, which is the default and runs the gateway. A repository's `environment.image` wins over it.
                   type: string
                   minLength: 1
                   maxLength: 512
