@@ -33,9 +33,8 @@ COPY agent-image/hooks/managed-settings.json /etc/claude-code/
 # A checkout's file modes depend on its owner's umask.
 RUN chmod 755 /usr/local/bin/brain-hook /etc/claude-code && chmod 644 /etc/claude-code/managed-settings.json
 # What a step takes along into a repository's own image.
-COPY agent-image/kit/ /usr/local/src/expedition/kit/
-COPY agent-image/hooks/brain-hook agent-image/hooks/managed-settings.json /usr/local/src/expedition/hooks/
-RUN sh /usr/local/src/expedition/kit/assemble /opt/expedition/kit
+COPY agent-image/kit/ /usr/local/src/kit/
+RUN sh /usr/local/src/kit/assemble /opt/expedition/kit /etc/claude-code /usr/local/bin/brain-hook
 USER 1000:1000
 CMD ["node", "/opt/expedition/runner.js"]
 COPY --from=build /dist/ /opt/expedition/

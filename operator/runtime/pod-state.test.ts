@@ -23,6 +23,14 @@ test.each([
   expect(startProblem(pod(state))?.reason).toBe(reason);
 });
 
+test('a copy of the runner that failed is not taken for an eviction', () => {
+  const kit = { name: 'kit', state: { terminated: { exitCode: 1, message: 'cp: No space left on device\n' } } };
+  expect(endingOf(pod({ agent: { waiting: {} }, phase: 'Failed', initContainerStatuses: [kit] }))).toEqual({
+    reason: 'ContainerBroken',
+    message: expect.stringContaining('environment.image: cp: No space left on device.'),
+  });
+});
+
 test.each([
   [{ agent: exited() }, undefined],
   [{ agent: exited('Error') }, undefined],

@@ -4,7 +4,7 @@ import { userInfo } from 'node:os';
 import type { Brief } from '../../protocol/brief.ts';
 import type { StepLog } from '../log.ts';
 import { type Environment, findProgram } from '../processes.ts';
-import { type ImageFacts, withKit, withoutReserved } from './variables.ts';
+import { type ImageFacts, withKit, withoutCheckout, withoutReserved } from './variables.ts';
 
 /** Debian's, Red Hat's, SUSE's, and that of several small systems. */
 const rootFiles = [
@@ -15,10 +15,11 @@ const rootFiles = [
 ];
 
 /** The container's variables, as the repository's `environment` wants its commands to see them. */
-export function fitToImage(container: Environment, { environment }: Brief, log: StepLog): Environment {
+export function fitToImage(container: Environment, { environment, task }: Brief, log: StepLog): Environment {
   if (!environment) return container;
   const { image, declared, nodeOptions } = environment;
-  const all = nodeOptions === undefined ? container : { ...container, NODE_OPTIONS: nodeOptions };
+  const given = nodeOptions === undefined ? container : { ...container, NODE_OPTIONS: nodeOptions };
+  const all = task.type === 'review' ? withoutCheckout(given) : given;
   if (!image) return all;
   const { env, leftOut } = withoutReserved(all, declared);
   if (leftOut.length > 0) log.warn(`The step runs without ${leftOut.join(', ')}, which the image ${image} sets.`);

@@ -1,4 +1,4 @@
-import { delimiter, join } from 'node:path';
+import { delimiter, isAbsolute, join, normalize } from 'node:path';
 import { podLayout } from '../../protocol/pod-layout.ts';
 import { reservedVariable } from '../../protocol/reserved-variables.ts';
 import type { Environment } from '../processes.ts';
@@ -46,4 +46,13 @@ export function withKit(env: Environment, facts: ImageFacts): Environment {
     EXPEDITION_CA_ROOTS: roots,
     PATH: path.join(delimiter),
   };
+}
+
+/** So that no program or library of the commit under review runs unasked. An empty entry means the current folder. */
+export function withoutCheckout(env: Environment): Environment {
+  const isOutside = (folder: string) =>
+    isAbsolute(folder) && !`${normalize(folder)}/`.startsWith(`${podLayout.workspaceDirectory}/`);
+  const lists = ['PATH', 'LD_LIBRARY_PATH'].filter((name) => env[name] !== undefined);
+  const kept = lists.map((name) => [name, env[name]?.split(delimiter).filter(isOutside).join(delimiter) || undefined]);
+  return { ...env, ...Object.fromEntries(kept) };
 }

@@ -135,6 +135,19 @@ describe.concurrent('a pod that cannot start says why, and runs once the cause i
     expect((await expedition.reaches('NothingToDo')).status.usage.costUSD).toBe(STEP_COST);
   });
 
+  test("a repository's own image that cannot be pulled", async () => {
+    const watchedRepo = (image) => ({ review: { agent: false }, environment: { image } });
+    await scene.addRepo('own-image', { watchedRepo: watchedRepo('example.test/typo') });
+    const expedition = await scene.start('own-image', { repoRef: { name: 'own-image' } }, async ({ pod }) => {
+      if (pod.pod.spec.containers[0].image !== 'example.test/typo') return nothingToDo;
+      await pod.waiting('ImagePullBackOff', 'manifest unknown');
+      await pod.untilStopped();
+    });
+    await stuck(expedition, 'ImagePullFailed', "example.test/typo, which is the WatchedRepo's environment.image,");
+    await scene.applyRepo('own-image', watchedRepo('example.test/golang'));
+    expect(outcomes(await expedition.reaches('NothingToDo'))).toEqual(['Implement Superseded', 'Implement Unchanged']);
+  });
+
   test('no node', async () => {
     const nodeAdded = Promise.withResolvers();
     const expedition = await scene.start('no-node', {}, async ({ pod }) => {

@@ -17,7 +17,8 @@ export async function installKit(directory: string): Promise<string> {
     const path = `node_modules/@anthropic-ai/${name}`;
     symlinkSync(join(checkout, path), join(image, path));
   }
-  await run('sh', [join(checkout, 'agent-image/kit/assemble'), join(image, 'kit')]);
+  const hooks = join(checkout, 'agent-image/hooks');
+  await run('sh', [join(checkout, 'agent-image/kit/assemble'), join(image, 'kit'), hooks, join(hooks, 'brain-hook')]);
   mkdirSync(volume);
   await run(join(image, 'kit/install'), [volume]);
   return volume;
