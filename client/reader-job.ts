@@ -3,7 +3,7 @@ import type { AgentPoolSpec } from '../operator/api/agent-pool.ts';
 import type { Expedition } from '../operator/api/expedition.ts';
 import { group, labels } from '../operator/api/group.ts';
 import { labelValue } from '../operator/api/names.ts';
-import type { Job, PodSpec } from '../operator/lib/kube/objects.ts';
+import type { Container, Job, PodSpec } from '../operator/lib/kube/objects.ts';
 import { childMetadata } from '../operator/steps/children.ts';
 import { restricted } from '../operator/steps/container.ts';
 
@@ -21,6 +21,7 @@ export interface ReadRequest {
   script: string;
   args: string[];
   pod?: AgentPoolSpec['pod'];
+  resources: Container['resources'];
   /** Where a step has the volume mounted. */
   node?: string;
 }
@@ -43,7 +44,7 @@ const onNode = (node: string): PodSpec['affinity'] => ({
  */
 export function readerJob(
   expedition: Expedition,
-  { name, claimName, image, script, args, pod, node }: ReadRequest,
+  { name, claimName, image, script, args, pod, node, resources }: ReadRequest,
 ): Job {
   const { labels: extraLabels, annotations, env: _, volumes: __, ...placement } = pod ?? {};
   // The pool's label brings its NetworkPolicy.
@@ -65,7 +66,7 @@ export function readerJob(
         command: ['bash', '-c', packed(script), 'reader', ...args].map((word) => word.split('$').join('$$')),
         workingDir: podLayout.workspaceDirectory,
         securityContext: restricted(podLayout.agentUid),
-        resources: { requests: { cpu: '10m', memory: '32Mi' }, limits: { memory: '512Mi' } },
+        resources,
         volumeMounts: [
           { name: 'workspace', mountPath: podLayout.workspaceDirectory, readOnly: true },
           { name: 'tmp', mountPath: '/tmp' },

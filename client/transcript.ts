@@ -113,7 +113,8 @@ class StepLogs {
         const pod = await this.#podOf(expedition, step);
         if (!pod) break;
         if (!agentStarted(pod)) return;
-        const running = follow && !pod.status?.containerStatuses?.[0]?.state?.terminated;
+        const running =
+          follow && !pod.status?.containerStatuses?.find(({ name }) => name === containers.agent)?.state?.terminated;
         const options = { container: containers.agent, follow: running || undefined, signal: this.#signal };
         let count = 0;
         for await (const line of this.#client.podLogLines(pod.metadata, options)) {

@@ -4,11 +4,14 @@ import type { Expedition } from '../operator/api/expedition.ts';
 import { labels } from '../operator/api/group.ts';
 import { labelValue, slug } from '../operator/api/names.ts';
 import { agentPools } from '../operator/api/resources.ts';
+import { containers } from '../operator/api/step-pod.ts';
 import type { Client } from '../operator/lib/kube/client.ts';
 import type { Job, Pod, Stored } from '../operator/lib/kube/objects.ts';
 import { events, jobs, persistentVolumeClaims, pods } from '../operator/lib/kube/resources.ts';
 import { oneLine } from '../operator/lib/text/clip.ts';
 import { startProblem } from '../operator/runtime/pod-state.ts';
+import { sidecarResources } from '../operator/steps/admission/resources.ts';
+import { readAssignedIds, withAssignedIds } from '../operator/steps/admission/user-ids.ts';
 import { readerImageAnnotation } from '../operator/steps/children.ts';
 import { Refusal } from './errors.ts';
 import { maxReaderBytes, readerContainer, readerJob, readerLabel, readerLifetimeSeconds } from './reader-job.ts';
@@ -31,19 +34,26 @@ export async function readWorkspace(
   const claimName = keepsWorkspace(expedition) ? status.workspace?.claimName : undefined;
   const claim = claimName && (await client.get(persistentVolumeClaims, { namespace, name: claimName }));
   if (!claim || claim.metadata.deletionTimestamp || claim.status?.phase === 'Pending') return undefined;
-  const [pool, ownPods] = await Promise.all([
+  const [ids, pool, ownPods] = await Promise.all([
+    readAssignedIds(client, namespace),
     status.pool ? client.get(agentPools, { namespace, name: status.pool }) : undefined,
     client.list(pods, { namespace, labelSelector: `${labels.expedition}=${labelValue(metadata.name)}` }),
   ]);
-  const image = claim.metadata.annotations?.[readerImageAnnotation] ?? ownPods[0]?.spec?.initContainers?.[0]?.image;
+  const gateway = ownPods
+    .toSorted((a, b) => a.metadata.creationTimestamp.localeCompare(b.metadata.creationTimestamp))
+    .flatMap(({ spec }) => spec?.initContainers ?? [])
+    .findLast(({ name }) => name === containers.gateway);
+  const image = claim.metadata.annotations?.[readerImageAnnotation] ?? gateway?.image;
   if (!image) throw new Refusal('Conflict', `The claim ${claimName} lacks the annotation ${readerImageAnnotation}.`);
   const mounts = ({ spec }: Pod) =>
     spec?.volumes?.some((volume) => volume.persistentVolumeClaim?.claimName === claimName);
   const node = ownPods.find((pod) => pod.status?.phase === 'Running' && mounts(pod))?.spec?.nodeName;
 
   const name = `${slug(metadata.name, 36)}-reader-${randomBytes(3).toString('hex')}`;
-  const reading = { ...command, name, claimName: claim.metadata.name, image, pod: pool?.spec.pod, node };
-  const job = await client.create(jobs, readerJob(expedition, reading));
+  // The namespace's policies have let the gateway's resources pass.
+  const resources = sidecarResources(gateway?.resources, pool?.spec.resources);
+  const reading = { ...command, name, claimName: claim.metadata.name, image, pod: pool?.spec.pod, node, resources };
+  const job = await client.create(jobs, withAssignedIds(readerJob(expedition, reading), ids));
   try {
     return await outputOf(client, await endOf(client, job, signal));
   } finally {
@@ -52,7 +62,9 @@ export async function readWorkspace(
   }
 }
 
-const exitOf = (pod: Pod | undefined) => pod?.status?.containerStatuses?.[0]?.state?.terminated;
+const stateOf = (pod: Pod | undefined) =>
+  pod?.status?.containerStatuses?.find(({ name }) => name === readerContainer)?.state;
+const exitOf = (pod: Pod | undefined) => stateOf(pod)?.terminated;
 
 async function endOf(client: Client, { metadata }: Stored<Job>, signal?: AbortSignal): Promise<Stored<Pod>> {
   const { namespace, name, uid } = metadata;
@@ -64,7 +76,7 @@ async function endOf(client: Client, { metadata }: Stored<Job>, signal?: AbortSi
     if (pod && exitOf(pod)) return pod;
     const fieldSelector = `involvedObject.uid=${uid},reason=FailedCreate`;
     const [refused] = pod ? [] : await client.list(events, { namespace, fieldSelector });
-    const waiting = pod?.status?.containerStatuses?.[0]?.state?.waiting;
+    const waiting = stateOf(pod)?.waiting;
     const hopeless =
       refused?.message ?? (/BackOff|Error|Invalid|Never/.test(waiting?.reason ?? '') && waiting?.message);
     if (hopeless) throw new Error(`The pod that reads the workspace cannot start: ${hopeless}`);

@@ -283,24 +283,42 @@ spec:
                   minLength: 1
                   maxLength: 512
                 resources:
-                  description: Resources of the agent container.
+                  description: Resources of the agent container. What you leave out of CPU and memory keeps its default.
                   type: object
                   default:
                     requests:
                       cpu: 250m
-                      memory: 512Mi
+                      memory: 1Gi
+                      ephemeral-storage: 4Gi
                     limits:
                       memory: 4Gi
+                  x-kubernetes-validations:
+                    - rule: "!has(self.requests) || !has(self.limits) || !['cpu', 'memory', 'ephemeral-storage'].exists(k, k in self.requests && isQuantity(string(self.requests[k])) && k in self.limits && isQuantity(string(self.limits[k])) && quantity(string(self.requests[k])).isGreaterThan(quantity(string(self.limits[k]))))"
+                      message: a request must not be above its limit
                   properties:
                     requests:
                       description: As in a container.
                       type: object
+                      x-kubernetes-validations:
+                        - rule: self.all(k, k.matches('^(cpu|memory|ephemeral-storage|hugepages-.+|.+/.+)$'))
+                          message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
+                        - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
+                          message: must hold quantities such as 500m, 2 or 4Gi
+                        - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
+                          message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
                       additionalProperties:
                         x-kubernetes-int-or-string: true
                         maxLength: 32
                     limits:
                       description: As in a container.
                       type: object
+                      x-kubernetes-validations:
+                        - rule: self.all(k, k.matches('^(cpu|memory|ephemeral-storage|hugepages-.+|.+/.+)$'))
+                          message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
+                        - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
+                          message: must hold quantities such as 500m, 2 or 4Gi
+                        - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
+                          message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
                       additionalProperties:
                         x-kubernetes-int-or-string: true
                         maxLength: 32

@@ -1,5 +1,6 @@
+import dns from 'node:dns';
 import { expect, test } from 'vitest';
-import { parseOptions, tracingOptions } from './options.ts';
+import { controllerSettings, parseOptions, tracingOptions } from './options.ts';
 
 test('flags are parsed, and the rest have defaults', () => {
   expect(parseOptions(['--agent-image=agent', '--namespaces', 'a, b,', '--poll-interval=1m30s'])).toMatchObject({
@@ -8,6 +9,14 @@ test('flags are parsed, and the rest have defaults', () => {
     'poll-interval': 90_000,
     'http-port': 8080,
   });
+});
+
+test("steps may reach the operator's own resolvers, unless others are named", ({ onTestFinished }) => {
+  const before = dns.getServers();
+  onTestFinished(() => dns.setServers(before));
+  dns.setServers(['127.0.0.10', '127.0.0.11:5300']);
+  const serversWith = (...flags) => controllerSettings(parseOptions(['--agent-image=agent', ...flags]), {}).dnsServers;
+  expect([serversWith(), serversWith('--dns-servers=::1')]).toEqual([['127.0.0.10'], ['::1']]);
 });
 
 test('the image is required', () => {
@@ -24,6 +33,10 @@ test.each([
   '--forge-timeout=0s',
   '--log-level=loud',
   '--typo=1',
+  '--dns-servers=kube-dns',
+  '--gateway-resources=cpu',
+  '--gateway-resources={"limits":{"memory":"1GB"}}',
+  '--gateway-resources={"requests":{"cpu":2},"limits":{"cpu":1}}',
 ])('%s is refused by name', (flag) => {
   expect(() => parseOptions(['--agent-image=agent', flag])).toThrow(flag.split('=')[0]);
 });

@@ -1,10 +1,13 @@
+import dns from 'node:dns';
 import { readFileSync } from 'node:fs';
+import { isIP } from 'node:net';
 import * as z from 'zod';
+import { checkedResources } from './api/container-resources.ts';
 import { durationPattern, milliseconds } from './api/duration.ts';
 import { httpUrl } from './api/fields.ts';
 import { operatorName } from './api/group.ts';
 import type { ControllerSettings } from './controllers/controllers.ts';
-import { integer, list, parseFlags, usageOf } from './lib/flags.ts';
+import { integer, json, list, parseFlags, usageOf } from './lib/flags.ts';
 import type { TracingOptions } from './observability/spans.ts';
 
 const duration = z.string().regex(durationPattern, 'must be a duration such as 30s').transform(milliseconds);
@@ -19,6 +22,11 @@ const flags = z.object({
     .enum(['Always', 'IfNotPresent', 'Never'])
     .default('IfNotPresent')
     .describe('Its pull policy.'),
+  'gateway-resources': json.pipe(checkedResources).optional().describe("The gateway's requests and limits, as JSON."),
+  'dns-servers': list
+    .pipe(z.array(z.string().refine(isIP, 'must be IP addresses')))
+    .optional()
+    .describe("Resolvers that steps may reach despite networkPolicy.egress. Absent: the operator's own."),
   namespaces: list.default([]).describe('Comma-separated namespaces to work in. Absent: all.'),
   'lease-name': z.string().default(operatorName).describe('The Lease for leader election.'),
   'lease-namespace': z.string().default('default').describe('Its namespace.'),
@@ -67,6 +75,9 @@ export const parseOptions = (args: string[]): Options => parseFlags(consistentFl
 export function controllerSettings(options: Options, env: NodeJS.ProcessEnv): ControllerSettings {
   return {
     image: { name: options['agent-image'], pullPolicy: options['agent-image-pull-policy'] },
+    gatewayResources: options['gateway-resources'],
+    // The kubelet gives every pod the same resolvers. One that is listed with a port is not on 53.
+    dnsServers: options['dns-servers'] ?? dns.getServers().filter(isIP),
     network: gatewayNetwork(options, env),
     workers: options.workers,
     allowedHosts: {

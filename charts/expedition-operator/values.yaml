@@ -14,6 +14,11 @@ agent:
   image: ""
   imagePullPolicy: IfNotPresent
 
+gateway:
+  # Of the sidecar in every step's pod. What you leave out stays at requests of 50m and 128Mi, and a limit of 512Mi.
+  # It gets a CPU limit whenever the agent has one.
+  resources: {}
+
 # The namespaces to work in, which must exist. Empty: all of them, through a ClusterRole.
 watchNamespaces: []
 
@@ -73,7 +78,7 @@ board:
     groupPrefix: ""
   podAnnotations: {}
   resources:
-    requests: {cpu: 20m, memory: 128Mi}
+    requests: {cpu: 50m, memory: 128Mi}
     limits: {memory: 512Mi}
 
 metrics:

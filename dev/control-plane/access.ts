@@ -4,7 +4,7 @@ import { Registry } from 'prom-client';
 import { Client, type ClientOptions } from '../../operator/lib/kube/client.ts';
 import { systemClock } from '../../operator/lib/kube/clock.ts';
 import { loadKubeConfig } from '../../operator/lib/kube/kubeconfig.ts';
-import type { Resource } from '../../operator/lib/kube/resources.ts';
+import { namespaces, type Resource } from '../../operator/lib/kube/resources.ts';
 import { run } from '../machine/command.ts';
 import { waitFor } from '../machine/wait.ts';
 
@@ -21,7 +21,8 @@ export interface ControlPlaneAccess {
   directory: string;
 }
 
-export const namespaces: Resource = { group: '', version: 'v1', plural: 'namespaces', kind: 'Namespace' };
+export { namespaces };
+
 const serviceAccounts: Resource = { group: '', version: 'v1', plural: 'serviceaccounts', kind: 'ServiceAccount' };
 
 export function clientOptions(access: ControlPlaneAccess): ClientOptions {

@@ -69,14 +69,6 @@ export const agentPod = z.object({
   volumes: z.array(volume).max(16).meta(keyedByName).optional().describe('For the agent container, never the gateway.'),
 });
 
-const amount = z.union([z.int(), z.string().max(32)]).meta({ 'x-kubernetes-int-or-string': true });
-const amounts = z.record(z.string(), amount);
-
-export const agentResources = z.object({
-  requests: amounts.optional().describe('As in a container.'),
-  limits: amounts.optional().describe('As in a container.'),
-});
-
 const cidr = cel(z.string().max(43), { rule: 'isCIDR(self)', message: 'must be a CIDR such as 192.0.2.0/24' });
 
 const egressRule = cel(

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { agentNetworkPolicy, agentPod, agentResources } from './agent-pod.ts';
+import { agentNetworkPolicy, agentPod } from './agent-pod.ts';
+import { agentDefaults, containerResources } from './container-resources.ts';
 import { customisation } from './customisation.ts';
 import {
   conditions,
@@ -95,9 +96,10 @@ export const agentPoolSpec = z.object({
     .describe(
       "The agent's image, built FROM the chart's agent image, which is the default and runs the gateway. A repository's `environment.image` wins over it.",
     ),
-  resources: agentResources
-    .default({ requests: { cpu: '250m', memory: '512Mi' }, limits: { memory: '4Gi' } })
-    .describe('Resources of the agent container.'),
+  resources: containerResources
+    // Autopilot gives a container that asks for no ephemeral storage 1Gi, and evicts it beyond that.
+    .default({ ...agentDefaults, requests: { ...agentDefaults.requests, 'ephemeral-storage': '4Gi' } })
+    .describe('Resources of the agent container. What you leave out of CPU and memory keeps its default.'),
   pod: agentPod.optional().describe("Placement and additions for a step's pod."),
   networkPolicy: agentNetworkPolicy.prefault({}).describe("What a step's pod may reach."),
   telemetry: z

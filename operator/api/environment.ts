@@ -2,7 +2,8 @@ import * as z from 'zod';
 import { cachePathForbidden, cachePathShape } from '../../agent-image/protocol/cache-paths.ts';
 import { podLayout } from '../../agent-image/protocol/pod-layout.ts';
 import { reservedVariable } from '../../agent-image/protocol/reserved-variables.ts';
-import { agentResources, variableName } from './agent-pod.ts';
+import { variableName } from './agent-pod.ts';
+import { listedResources } from './container-resources.ts';
 import { cel, httpUrl, keyedByName, matching, positiveDuration, reference } from './fields.ts';
 
 const name = matching(/^[a-z]([-a-z0-9]*[a-z0-9])?$/, 40, 'must be lower-case letters, digits and "-"');
@@ -49,7 +50,7 @@ const service = z.object({
   command: words.optional().describe("Replaces the image's entrypoint. Taken literally."),
   args: words.optional().describe("Replaces the image's arguments. Taken literally."),
   env: env.optional().describe('Its variables.'),
-  resources: agentResources.optional().describe('As in a container.'),
+  resources: listedResources.optional().describe('As in a container.'),
   runAsUser: z
     .int()
     .min(1)

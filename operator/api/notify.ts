@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { listedResources } from './container-resources.ts';
 import { cel, httpUrl, keyedByName, matching, positiveDuration, reference } from './fields.ts';
 
 export const notifyEvents = [
@@ -56,6 +57,7 @@ const command = z.object({
   image: z.string().min(1).max(512).optional().describe("Absent: the chart's agent image."),
   imagePullSecrets: z.array(reference).max(8).optional().describe('For that image.'),
   secretRef: reference.optional().describe('A Secret whose keys become environment variables.'),
+  resources: listedResources.optional().describe('As in a container. Absent: 50m to 1 core, and 128Mi to 256Mi.'),
   approves: z
     .boolean()
     .default(false)

@@ -99,7 +99,10 @@ const podProblems = {
   Unschedulable: ['No node can take the pod.', "Add capacity, or mend the pool's `resources` or `pod`."],
   VolumeUnbound: ['The workspace claim has no volume after 20 s.', "Mend the pool's `workspace.storageClassName`."],
   QuotaExceeded: ['A ResourceQuota has no room for the step.', 'Wait, or raise the quota.'],
-  AdmissionRefused: ['The API server refused the pod or another part of the step.', 'Mend the pool or the policy.'],
+  AdmissionRefused: [
+    'The API server refused the pod or another part of the step.',
+    "Change what the message names: the pool's `resources` or `pod`, the chart's `gateway.resources`, a service, or the policy.",
+  ],
   ContainerBroken: [
     'A container cannot be created, or the gateway keeps crashing.',
     "Mend the pool's `image` or `pod`.",
@@ -147,7 +150,14 @@ const stepFailures = {
   Interrupted: ['The pod was told to end. Retried.', nothing],
   RunnerError: ['The runner met an error of its own. Retried.', "Read the step's log."],
   NoReport: ['The step ended, and its log holds no valid report. Replayed or retried.', "Read the step's log."],
-  Evicted: ['The pod was evicted or deleted. The step resumes from its workspace.', nothing],
+  Evicted: [
+    'The pod was evicted or deleted. The step resumes from its workspace.',
+    'Nothing, unless the message names a setting.',
+  ],
+  EphemeralStorageFull: [
+    'The pod was evicted for using more ephemeral storage than its limit.',
+    `Raise \`ephemeral-storage\` in the pool's \`resources\`, and ${retry}.`,
+  ],
   OOMKilled: ['The agent container ran out of memory.', `Raise the pool's memory limit, and ${retry}.`],
   TimedOut: [
     "The step ran for the pool's `timeout`, and could not be resumed.",

@@ -15,6 +15,8 @@ export const podAnnotations = {
   pool: `${group}/pool`,
   poolGeneration: `${group}/pool-generation`,
   environment: `${group}/environment`,
+  /** The chart's `gateway.resources` that it was made with, if any. */
+  gatewayResources: `${group}/gateway-resources`,
   /** Changing an annotation makes the kubelet refresh the pod's mounts at once. */
   steering: `${group}/steering`,
   renewedAt: `${group}/renewed-at`,

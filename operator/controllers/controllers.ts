@@ -31,6 +31,7 @@ import { repoReconciler } from './watched-repo/reconciler.ts';
 export interface ControllerSettings extends PodSettings {
   workers: number;
   pollIntervalMs: number;
+  dnsServers: string[];
   store: StoreSettings;
 }
 
@@ -64,11 +65,11 @@ export function createControllers(cluster: Cluster, http: Http, sideHttp: Http, 
     contextSources: [shared.mailService],
     neighbours: new Neighbours(cluster),
     lines: new Lines(cluster, shared.wakeExpedition),
-    observer: new StepObserver(cluster),
+    observer: new StepObserver(cluster, settings),
     launcher: new StepLauncher(cluster, accounts, settings, shared.stores),
   });
   const queues: Record<'pools' | 'repos' | 'intake' | 'mail' | 'merges' | 'expeditions', Controller> = {
-    pools: controller('agentpool', 2, poolReconciler(shared)),
+    pools: controller('agentpool', 2, poolReconciler({ ...shared, dnsServers: settings.dnsServers })),
     repos: controller('watchedrepo', 8, repoReconciler(shared)),
     intake: controller('intake', 8, intakeReconciler(shared)),
     mail: controller('mail', 2, mailReconciler(shared)),

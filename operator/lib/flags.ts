@@ -11,6 +11,15 @@ export const list = z.string().transform((text) =>
 export const integer = (min: number, max: number) =>
   z.string().regex(/^\d+$/, 'must be a number').transform(Number).pipe(z.int().min(min).max(max));
 
+export const json = z.string().transform((text, context): unknown => {
+  try {
+    return JSON.parse(text);
+  } catch {
+    context.addIssue('must be JSON');
+    return z.NEVER;
+  }
+});
+
 type Flags = z.ZodObject<Record<string, z.ZodType>>;
 
 export const usageOf = (program: string, flags: Flags): string =>

@@ -10,10 +10,13 @@ import type { ForgeFacts } from './reads.ts';
 
 export type StepState =
   | { state: 'absent' }
-  /** `outdated`: the pool or the repository's environment has been edited since the Job was made. */
+  /** `outdated`: the pool, the repository's environment or the gateway's resources have changed since the Job was made. */
   | { state: 'pending'; problem?: Why<PodProblem>; outdated: boolean; failure?: Why<StepFailure> }
-  /** `failure`: a service has died, so there is no use in going on. */
-  | { state: 'running'; steering: number; failure?: Why<StepFailure> }
+  /**
+   * `failure`: a service has died, so there is no use in going on.
+   * `outlivesAgent`: the agent has ended, and a container that the cluster added keeps the pod running.
+   */
+  | { state: 'running'; steering: number; failure?: Why<StepFailure>; outlivesAgent?: boolean }
   | { state: 'ended'; record: StepRecord };
 
 export type Offer =

@@ -56,7 +56,7 @@ function reasonToStop(situation: Situation, step: Step, stepState: LiveStepState
   if (stepState.state === 'absent' && observed.hold?.dropsStep) return superseded(observed.hold.dropsStep);
   const problem = stepState.state === 'pending' ? stepState.problem : undefined;
   if (stepState.state === 'pending' && problem && stepState.outdated)
-    return superseded('Its pool or its environment was edited.');
+    return superseded('Its pool, its environment or the chart was edited.');
   if (stepState.state !== 'absent' && stepState.failure) return stepState.failure;
   if (now < deadlineIn(situation, step)) return undefined;
   if (stepState.state === 'absent') return { reason: 'Interrupted', message: 'Its Job could not be created in time.' };
@@ -104,6 +104,11 @@ export function supervise(situation: Situation, step: Step, stepState: LiveStepS
     }
     case 'running': {
       step.state = 'Running';
+      if (stepState.outlivesAgent) {
+        request(situation, { type: 'stopStep', key: `stop:${step.number}`, step });
+        const message = `The agent of step ${step.number} has ended. Stopping the rest of its pod.`;
+        return busy('StepStopping', message, { until: now + lookAgainAfter });
+      }
       const steering = situation.expedition.spec.steer?.length ?? 0;
       if (isSteerable(step.kind) && stepState.steering < steering) {
         request(situation, { type: 'steerStep', key: `steer:${step.number}:${steering}`, step });

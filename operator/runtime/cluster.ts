@@ -8,7 +8,7 @@ import type { Client } from '../lib/kube/client.ts';
 import { type Reconcile, wait } from '../lib/kube/controller.ts';
 import { EventRecorder } from '../lib/kube/event-recorder.ts';
 import { Informer } from '../lib/kube/informer.ts';
-import { keyOf, type ObjectRef, refOf } from '../lib/kube/objects.ts';
+import { controllerOf, keyOf, type ObjectRef, refOf } from '../lib/kube/objects.ts';
 import { jobs, pods } from '../lib/kube/resources.ts';
 import type { Runtime } from '../lib/kube/runtime.ts';
 import { StringTable } from '../lib/kube/string-table.ts';
@@ -74,6 +74,7 @@ export function connectCluster(runtime: Runtime, client: Client, namespaces: str
       resource: pods,
       matchLabels: managedByUs,
       indexes: {
+        job: (pod) => [keyOf({ namespace: pod.metadata.namespace, name: controllerOf(pod)?.name ?? '' })],
         step: ({ metadata }) => [keyOf({ namespace: metadata.namespace, name: metadata.labels?.[labels.step] ?? '' })],
       },
     }),

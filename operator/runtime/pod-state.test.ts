@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { aReceipt, aReport } from '../../dev/simulation/fixtures.ts';
-import { endingOf, hasEnded, receiptOf, reportIn, startProblem } from './pod-state.ts';
+import { endingOf, hasEnded, outlivesAgent, receiptOf, reportIn, startProblem } from './pod-state.ts';
 
 const pod = ({ agent, gateway, lastGateway, ...status }) => ({
   metadata: { name: 'pod' },
@@ -41,6 +41,41 @@ test.each([
   [{ agent: exited('Error'), conditions: [{ type: 'DisruptionTarget', status: 'True' }] }, 'Evicted'],
 ])('a pod with %j has the ending %s', (state, reason) => {
   expect(endingOf(pod(state))?.reason).toBe(reason);
+});
+
+test.each([
+  [
+    'Pod ephemeral local storage usage exceeds the total limit of containers 2Gi. ',
+    'EphemeralStorageFull',
+    /2Gi\. Raise ephemeral-storage/,
+  ],
+  [
+    'Container agent exceeded its local ephemeral storage limit "1Gi". ',
+    'EphemeralStorageFull',
+    /Raise ephemeral-storage/,
+  ],
+  ['Usage of EmptyDir volume "pool-cache" exceeds the limit "1Gi". ', 'EphemeralStorageFull', /sizeLimit/],
+  ['The node was low on resource: ephemeral-storage. ', 'Evicted', /requests\.ephemeral-storage/],
+  ['The node was low on resource: memory.', 'Evicted', /memory\.$/],
+])('the eviction "%s" is %s', (message, reason, words) => {
+  const ending = endingOf(pod({ agent: exited('Error'), reason: 'Evicted', message }));
+  expect(ending).toEqual({ reason, message: expect.stringMatching(words) });
+});
+
+test('a pod that is stopped because an injected container outlived the agent has not timed out', () => {
+  const meshed = (agent, activeDeadlineSeconds, reason?) => {
+    const made = pod({ agent, reason });
+    made.status.containerStatuses.unshift({ name: 'a-proxy', state: { running: {} } });
+    return { ...made, spec: { activeDeadlineSeconds, containers: [{ name: 'a-proxy' }, { name: 'agent' }] } };
+  };
+  expect([meshed({ running: {} }, 60), meshed(exited(), 60), pod({ agent: exited() })].map(outlivesAgent)).toEqual([
+    false,
+    true,
+    false,
+  ]);
+  expect(endingOf(meshed(exited('Error'), 1, 'DeadlineExceeded'))).toBeUndefined();
+  expect(endingOf(meshed(exited('OOMKilled'), 1, 'DeadlineExceeded')).reason).toBe('OOMKilled');
+  expect(endingOf(meshed(exited('Error'), 60, 'DeadlineExceeded')).reason).toBe('TimedOut');
 });
 
 test('a pod has not ended while its gateway runs', () => {

@@ -4,6 +4,7 @@ import type { PodProblem, StepFailure, Why } from '../api/reasons.ts';
 import { containers, serviceIn } from '../api/step-pod.ts';
 import type { Pod } from '../lib/kube/objects.ts';
 import { parseJson } from '../lib/text/json.ts';
+import { sentence } from '../lib/text/wording.ts';
 
 const agentOf = (pod: Pod) => pod.status?.containerStatuses?.find(({ name }) => name === containers.agent);
 const gatewayOf = (pod: Pod) => pod.status?.initContainerStatuses?.find(({ name }) => name === containers.gateway);
@@ -17,6 +18,10 @@ export function hasEnded(pod: Pod): boolean {
   if (phase === 'Succeeded' || phase === 'Failed') return true;
   return Boolean(agentOf(pod)?.state?.terminated && gatewayOf(pod)?.state?.terminated);
 }
+
+/** The gateway is stopped only after the last ordinary container, and one that a mesh has injected never ends. */
+export const outlivesAgent = (pod: Pod): boolean =>
+  Boolean(agentOf(pod)?.state?.terminated && pod.status?.containerStatuses?.some(({ state }) => !state?.terminated));
 
 export function agentStarted(pod: Pod): boolean {
   const { state, lastState } = agentOf(pod) ?? {};
@@ -63,20 +68,40 @@ export function startProblem(pod: Pod): Why<PodProblem> | undefined {
 export const refusalKind = (message: string): 'QuotaExceeded' | 'AdmissionRefused' =>
   /exceeded quota/.test(message) ? 'QuotaExceeded' : 'AdmissionRefused';
 
+/** A deadline of one second is the operator's way to stop a pod. It records the reason itself, if there is one. */
+const wasStoppedAfterAgent = ({ spec }: Pod) => spec?.activeDeadlineSeconds === 1 && spec.containers.length > 1;
+
+/** By the kubelet's words. A pod that has passed a limit of its own would pass it again. */
+function evictedFor(cause: string): Why<StepFailure> {
+  const message = `The pod was evicted: ${cause}`;
+  const advised = (advice: string) => `${sentence(message.trim())} ${advice}`;
+  if (/ephemeral local storage usage exceeds|exceeded its local ephemeral storage limit/.test(cause)) {
+    const advice =
+      "Raise ephemeral-storage in the AgentPool's resources, as a request and as a limit. It holds $HOME, /tmp and a reviewer's checkout.";
+    return { reason: 'EphemeralStorageFull', message: advised(advice) };
+  }
+  if (/Usage of EmptyDir volume "pool-/.test(cause)) {
+    return { reason: 'EphemeralStorageFull', message: advised("Raise its sizeLimit in the AgentPool's pod.volumes.") };
+  }
+  const nodeIsFull = /low on resource: ephemeral-storage/.test(cause);
+  const advice = "Raise the AgentPool's resources.requests.ephemeral-storage, so that steps get a node with room.";
+  return { reason: 'Evicted', message: nodeIsFull ? advised(advice) : message };
+}
+
 /** How the pod ended, where that was not the runner's own doing. */
 export function endingOf(pod: Pod): Why<StepFailure> | undefined {
   const terminated = agentOf(pod)?.state?.terminated;
   const { reason, message, conditions } = pod.status ?? {};
   if (terminated?.reason === 'OOMKilled') {
-    const limit = pod.spec?.containers[0]?.resources?.limits?.memory;
+    const limit = pod.spec?.containers.find(({ name }) => name === containers.agent)?.resources?.limits?.memory;
     const cause = `The agent ran out of memory${limit ? ` at its limit of ${limit}` : ''}.`;
     return { reason: 'OOMKilled', message: `${cause} Raise resources.limits.memory on the AgentPool.` };
   }
-  if (reason === 'DeadlineExceeded')
+  if (reason === 'DeadlineExceeded' && !wasStoppedAfterAgent(pod))
     return { reason: 'TimedOut', message: "The step did not end within the pool's timeout." };
   const disruption = conditions?.find(({ type, status }) => type === 'DisruptionTarget' && status === 'True');
-  if (reason || disruption)
-    return { reason: 'Evicted', message: `The pod was evicted: ${message ?? disruption?.message ?? reason}` };
+  const eviction = reason === 'DeadlineExceeded' ? undefined : reason;
+  if (eviction || disruption) return evictedFor(`${message ?? disruption?.message ?? reason}`);
   const copy = kitOf(pod)?.state?.terminated;
   if (copy?.exitCode && !pod.metadata.deletionTimestamp) {
     const cause = `The runner could not be copied beside environment.image: ${copy.message?.trim() ?? copy.reason}`;

@@ -9,13 +9,15 @@ import { containers, podAnnotations } from '../api/step-pod.ts';
 import type { Container, Job, PodSpec, Volume } from '../lib/kube/objects.ts';
 import { stepKinds } from '../pipeline/step-kinds.ts';
 import { timeoutOf } from '../pipeline/step-limits.ts';
+import { autoscalerAnnotations } from './admission/autoscalers.ts';
+import { withResources } from './admission/resources.ts';
 import { childMetadata } from './children.ts';
 import { literal, restricted } from './container.ts';
 import type { PodAddition } from './environment/provision.ts';
 import type { AgentImage, PodSettings } from './pod-settings.ts';
 
 /** Always the chart's image: the pool's may hold anything, and this container holds the secrets. */
-function gateway(image: AgentImage): Container {
+function gateway({ image, gatewayResources }: PodSettings): Container {
   return {
     name: containers.gateway,
     image: image.name,
@@ -24,7 +26,7 @@ function gateway(image: AgentImage): Container {
     restartPolicy: 'Always',
     terminationMessagePath: podLayout.receiptPath,
     securityContext: restricted(podLayout.gatewayUid),
-    resources: { requests: { cpu: '20m', memory: '64Mi' }, limits: { memory: '512Mi' } },
+    resources: gatewayResources as Container['resources'],
     volumeMounts: [
       { name: 'gateway-config', mountPath: podLayout.gatewayConfigDirectory, readOnly: true },
       { name: 'gateway-state', mountPath: podLayout.gatewayStateDirectory },
@@ -113,7 +115,7 @@ export function stepJob(
   expedition: Expedition,
   step: Step,
   pool: AgentPool,
-  { image }: PodSettings,
+  settings: PodSettings,
   parts: string[] = [],
   additions: PodAddition[] = [],
 ): Job {
@@ -127,6 +129,7 @@ export function stepJob(
     [podAnnotations.expedition]: expedition.metadata.name,
     [podAnnotations.pool]: pool.metadata.name,
     [podAnnotations.poolGeneration]: String(pool.metadata.generation),
+    ...(settings.gatewayResources && { [podAnnotations.gatewayResources]: JSON.stringify(settings.gatewayResources) }),
     [podAnnotations.steering]: String(step.steering ?? 0),
     ...Object.fromEntries(additions.flatMap(({ annotations = {} }) => Object.entries(annotations))),
   };
@@ -145,10 +148,10 @@ export function stepJob(
       seccompProfile: { type: 'RuntimeDefault' },
     },
     initContainers: [
-      Object.assign(gateway(image), ...additions.map((addition) => addition.gateway)),
+      Object.assign(gateway(settings), ...additions.map((addition) => addition.gateway)),
       ...additions.flatMap(({ initContainers }) => initContainers ?? []),
     ],
-    containers: [additions.reduce(withAddition, agent(pool, step, image))],
+    containers: [additions.reduce(withAddition, agent(pool, step, settings.image))],
     volumes: [...volumes(expedition, step, pool, parts), ...additions.flatMap(({ volumes }) => volumes ?? [])],
   };
   return {
@@ -159,9 +162,9 @@ export function stepJob(
       template: {
         metadata: {
           labels: { ...extraLabels, ...metadata.labels },
-          annotations: { ...extraAnnotations, ...annotations },
+          annotations: { ...autoscalerAnnotations(pool.spec.pod), ...extraAnnotations, ...annotations },
         },
-        spec,
+        spec: withResources(spec),
       },
     },
   };

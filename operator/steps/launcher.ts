@@ -23,6 +23,7 @@ import { readPoolAccess } from '../runtime/credentials.ts';
 import { agentStarted } from '../runtime/pod-state.ts';
 import { briefedData, pointsData } from '../runtime/step-record.ts';
 import type { Stores } from '../runtime/store/stores.ts';
+import { readAssignedIds, withAssignedIds } from './admission/user-ids.ts';
 import { gatherAttachments } from './attachments/attachments.ts';
 import { partsOf, storeInParts } from './attachments/parts.ts';
 import { composeBrief } from './briefs/brief.ts';
@@ -58,7 +59,8 @@ export class StepLauncher {
     requireReady(pool);
     const { expedition, repo, connection } = work;
     const { isJudge, isFirstChange, isLight, skill, usesApp } = stepKinds[step.kind];
-    const [material, access, git, { commits, signing }, environment] = await Promise.all([
+    const [ids, material, access, git, { commits, signing }, environment] = await Promise.all([
+      readAssignedIds(this.#cluster.client, expedition.metadata.namespace),
       gatherMaterial(work, step),
       skill ? readPoolAccess(this.#cluster.client, pool, step.model) : undefined,
       isLight ? undefined : this.#gitAccess(connection.forge, step),
@@ -128,7 +130,7 @@ export class StepLauncher {
     ]);
     const job = await this.#create(
       jobs,
-      stepJob(expedition, step, pool, this.#settings, partsOf(attachments), environment.pod),
+      withAssignedIds(stepJob(expedition, step, pool, this.#settings, partsOf(attachments), environment.pod), ids),
     );
     if (job) this.#cluster.caches.jobs.assume(job);
     return git?.renewAt ?? Number.POSITIVE_INFINITY;

@@ -3,7 +3,8 @@ import { anExpedition, aPool, aStep } from '../../dev/simulation/fixtures.ts';
 import { stepJob } from './job.ts';
 import { poolNetworkPolicy } from './network-policy.ts';
 
-const specFor = (egress?) => poolNetworkPolicy(aPool({ networkPolicy: { egress } })).spec;
+const specFor = (egress?) =>
+  poolNetworkPolicy(aPool({ networkPolicy: { egress } }), ['192.0.2.10', '2001:db8::a']).spec;
 
 test("selects the pool's pods and lets nothing in", () => {
   const { podSelector, policyTypes, ingress } = specFor();
@@ -31,5 +32,18 @@ test.each([
   [[{ cidr: '128.0.0.0/1' }], [{ to: [{ ipBlock: { cidr: '128.0.0.0/1', except: ['169.254.0.0/16'] } }] }]],
   [[{ podSelector: { matchLabels: { a: 'b' } } }], [{ to: [{ podSelector: { matchLabels: { a: 'b' } } }] }]],
 ])('egress %j is all that is open besides DNS', (egress, expected) => {
-  expect(specFor(egress).egress.slice(1)).toEqual(expected);
+  expect(specFor(egress).egress.slice(2)).toEqual(expected);
+});
+
+test("a limit on egress leaves DNS open to the cluster's resolvers, and to no other address", () => {
+  const [dns, openShift] = specFor([]).egress;
+  expect(dns.to.flatMap(({ ipBlock }) => ipBlock?.cidr ?? [])).toEqual([
+    '169.254.0.0/16',
+    '192.0.2.10/32',
+    '2001:db8::a/128',
+  ]);
+  expect(openShift).toMatchObject({
+    to: [{ namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': 'openshift-dns' } } }],
+    ports: [{ port: 5353 }, { port: 5353 }],
+  });
 });

@@ -34,13 +34,25 @@ function addresses(cidr: string) {
 /** Some network plugins never match a pod by its address. */
 const everyPod = { namespaceSelector: {} };
 
-/** A node-local DNS cache listens on a link-local address. */
-const dns: EgressRule = {
-  to: [everyPod, { ipBlock: { cidr: linkLocalV4 } }],
-  ports: ['UDP', 'TCP'].map((protocol) => ({ protocol, port: 53 })),
+const dnsPorts = (port: number) => ['UDP', 'TCP'].map((protocol) => ({ protocol, port }));
+
+/** A resolver on the node is no pod, and is named by its address: port 53 to any address would be a way out. */
+const dns = (servers: string[]): EgressRule => ({
+  to: [
+    everyPod,
+    { ipBlock: { cidr: linkLocalV4 } },
+    ...servers.map((server) => ({ ipBlock: { cidr: `${server}/${isIPv6(server) ? 128 : 32}` } })),
+  ],
+  ports: dnsPorts(53),
+});
+
+/** A policy sees the port of the pod, and not that of its Service. */
+const openShiftDns: EgressRule = {
+  to: [{ namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': 'openshift-dns' } } }],
+  ports: dnsPorts(5353),
 };
 
-export function poolNetworkPolicy(pool: AgentPool): NetworkPolicy {
+export function poolNetworkPolicy(pool: AgentPool, dnsServers: string[]): NetworkPolicy {
   const { name, namespace } = pool.metadata;
   const allowed = pool.spec.networkPolicy.egress?.map(
     ({ cidr, ports, ...selectors }): EgressRule => ({
@@ -58,7 +70,9 @@ export function poolNetworkPolicy(pool: AgentPool): NetworkPolicy {
     spec: {
       podSelector: { matchLabels: { ...managedByUs, [labels.pool]: labelValue(name) } },
       policyTypes: ['Ingress', 'Egress'],
-      egress: [dns, ...(allowed ?? [{ to: [addresses('0.0.0.0/0'), addresses('::/0'), everyPod] }])],
+      egress: allowed
+        ? [dns(dnsServers), openShiftDns, ...allowed]
+        : [dns([]), { to: [addresses('0.0.0.0/0'), addresses('::/0'), everyPod] }],
     },
   };
 }

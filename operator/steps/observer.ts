@@ -15,6 +15,7 @@ import {
   agentStarted,
   endingOf,
   hasEnded,
+  outlivesAgent,
   podDeleted,
   receiptOf,
   refusalKind,
@@ -22,9 +23,11 @@ import {
   startProblem,
 } from '../runtime/pod-state.ts';
 import { readRecord, recordData } from '../runtime/step-record.ts';
+import { withAdvice } from './admission/advice.ts';
 import { removeParts } from './attachments/parts.ts';
 import { childMetadata } from './children.ts';
 import { environmentRevision } from './environment/revision.ts';
+import type { PodSettings } from './pod-settings.ts';
 import { failedService } from './service-failure.ts';
 
 /** The runtime splits a long line, and the kubelet counts the pieces. */
@@ -45,10 +48,12 @@ export interface StepMemory {
 /** Finds out how a step is doing, and saves what it left behind. */
 export class StepObserver {
   readonly #cluster: Cluster;
+  readonly #settings: PodSettings;
   /** By namespace. The API server reads all its Events for any list, so Jobs that wait for a pod share one. */
   readonly #refusals = new Memo<Event[]>(podDueAfterMs / 2);
 
-  constructor(cluster: Cluster) {
+  constructor(cluster: Cluster, settings: PodSettings) {
+    this.#settings = settings;
     this.#cluster = cluster;
   }
 
@@ -73,7 +78,8 @@ export class StepObserver {
     if (pod && !hasEnded(pod) && !overdue) {
       const failure = step.reason ? undefined : await failedService(client, pod);
       if (!agentStarted(pod)) return { ...this.#pending(expedition, step, pod, startProblem(pod)), failure };
-      return { state: 'running', steering: Number(pod.metadata.annotations?.[podAnnotations.steering] ?? 0), failure };
+      const steering = Number(pod.metadata.annotations?.[podAnnotations.steering] ?? 0);
+      return { state: 'running', steering, failure, outlivesAgent: outlivesAgent(pod) };
     }
     return { state: 'ended', record: await this.#harvest(expedition, step, memory, pod ?? deleted, ran) };
   }
@@ -104,6 +110,7 @@ export class StepObserver {
     const { annotations = {} } = made.metadata;
     const outdated =
       annotations[podAnnotations.poolGeneration] !== String(pool?.metadata.generation) ||
+      annotations[podAnnotations.gatewayResources] !== JSON.stringify(this.#settings.gatewayResources) ||
       (repo !== undefined && annotations[podAnnotations.environment] !== environmentRevision(repo));
     return { state: 'pending', problem, outdated };
   }
@@ -128,7 +135,7 @@ export class StepObserver {
     const message = refusals.findLast(({ involvedObject }) => involvedObject.uid === uid)?.message;
     // Each try has a new random pod name, which would change the status every time.
     const cause = message?.replace(/^.*?Error creating: (pods "[^"]*" is forbidden: )?/, '');
-    return cause ? { reason: refusalKind(cause), message: cause } : undefined;
+    return cause ? { reason: refusalKind(cause), message: withAdvice(cause) } : undefined;
   }
 
   /** The report and the receipt go into the step's ConfigMap before anything acts on them. */

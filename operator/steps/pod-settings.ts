@@ -1,4 +1,5 @@
 import type { GatewayConfig } from '../../agent-image/protocol/gateway-config.ts';
+import type { ContainerResources } from '../api/container-resources.ts';
 import type { AllowedHosts } from '../runtime/allowed-hosts.ts';
 
 export interface AgentImage {
@@ -9,6 +10,7 @@ export interface AgentImage {
 /** What the chart says about every step. */
 export interface PodSettings {
   image: AgentImage;
+  gatewayResources?: ContainerResources;
   network: GatewayConfig['network'];
   allowedHosts: AllowedHosts;
 }

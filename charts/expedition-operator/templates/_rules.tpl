@@ -34,6 +34,10 @@
 - apiGroups: [""]
   resources: [events]
   verbs: [create, patch, list]
+{{- /* On OpenShift, its annotations say which user ids a pod may have. */}}
+- apiGroups: [""]
+  resources: [namespaces]
+  verbs: [get]
 - apiGroups: [networking.k8s.io]
   resources: [networkpolicies]
   verbs: [create, get, patch, delete]

@@ -37,6 +37,9 @@ spec:
           args:
             - --agent-image={{ include "expedition.agentImage" . }}
             - --agent-image-pull-policy={{ .Values.agent.imagePullPolicy }}
+            {{- with (.Values.gateway).resources }}
+            - {{ printf "--gateway-resources=%s" (toJson .) | quote }}
+            {{- end }}
             {{- with .Values.watchNamespaces }}
             - --namespaces={{ join "," . }}
             {{- end }}

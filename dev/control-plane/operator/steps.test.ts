@@ -186,8 +186,8 @@ describe.concurrent('a pod that cannot start says why, and runs once the cause i
   });
 
   test('a Job that the API server finds invalid', async () => {
-    const expedition = await inOwnPool('invalid', { resources: { requests: { cpu: 2 }, limits: { cpu: 1 } } });
-    await stuck(expedition, 'AdmissionRefused', 'less than or equal to cpu limit');
+    const expedition = await inOwnPool('invalid', { pod: { tolerations: [{ key: 'a', operator: 'Near' }] } });
+    await stuck(expedition, 'AdmissionRefused', 'Unsupported value: "Near"');
     await scene.applyPool('invalid');
     await expedition.reaches('NothingToDo');
   });

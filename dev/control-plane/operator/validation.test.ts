@@ -24,6 +24,11 @@ describe('apply refuses, with the field and the reason,', () => {
     [{ budget: { perExpeditionUSD: -1 } }, /spec\.budget\.perExpeditionUSD.*greater than 0/],
     [{ pod: { env: [{ name: 'A' }] } }, /spec\.pod\.env\[0\].*exactly one of value and valueFrom/],
     [{ networkPolicy: { egress: [{ cidr: '192.0.2' }] } }, /spec\.networkPolicy\.egress\[0\]\.cidr.*must be a CIDR/],
+    [{ resources: { limits: { memory: '4GB' } } }, /spec\.resources\.limits.*must hold quantities/],
+    [{ resources: { requests: { memory: '512m' } } }, /spec\.resources\.requests.*a size takes Mi/],
+    [{ resources: { requests: { cpu: -1 } } }, /spec\.resources\.requests.*not be negative/],
+    [{ resources: { requests: { mem: '1Gi' } } }, /spec\.resources\.requests.*takes only cpu, memory/],
+    [{ resources: { requests: { cpu: 2 }, limits: { cpu: '1500m' } } }, /spec\.resources.*above its limit/],
   ])('the AgentPool %j', async (spec, message) => {
     await expect(create(agentPools, { provider: { secretRef }, ...spec })).rejects.toThrow(message);
   });

@@ -27,6 +27,7 @@ export interface PoolCollaborators {
   accounts: Accounts;
   allowedHosts: AllowedHosts;
   pollIntervalMs: number;
+  dnsServers: string[];
   wakeExpedition(key: string): void;
 }
 
@@ -81,7 +82,7 @@ async function check(
   for (const step of orphans.withoutReceipt) {
     warn('ReceiptLost', `Step ${step} left no receipt, so its whole allowance is charged.`);
   }
-  await ensureNetworkPolicy(cluster, pool);
+  await ensureNetworkPolicy(collaborators, pool);
   refuseExposedSecrets(cluster, pool);
   await requireSkills(cluster, pool);
   requireAllowed(allowedHosts, 'providers', [
@@ -135,8 +136,11 @@ function refuseExposedSecrets(cluster: Cluster, { metadata, spec }: AgentPool): 
   throw new ConfigurationError('SecretExposed', message);
 }
 
-async function ensureNetworkPolicy({ client }: Cluster, pool: AgentPool): Promise<void> {
-  const wanted = poolNetworkPolicy(pool);
+async function ensureNetworkPolicy(
+  { cluster: { client }, dnsServers }: PoolCollaborators,
+  pool: AgentPool,
+): Promise<void> {
+  const wanted = poolNetworkPolicy(pool, dnsServers);
   const existing = await client.get(networkPolicies, wanted.metadata);
   try {
     if (!pool.spec.networkPolicy.enabled) {

@@ -1,4 +1,5 @@
 import { podLayout } from '../../../agent-image/protocol/pod-layout.ts';
+import { sidecarDefaults } from '../../api/container-resources.ts';
 import { milliseconds } from '../../api/duration.ts';
 import { group, managedByUs } from '../../api/group.ts';
 import { slug } from '../../api/names.ts';
@@ -6,12 +7,16 @@ import type { Delivery } from '../../api/notification.ts';
 import type { ChannelSettings } from '../../api/notify.ts';
 import { watchedRepos } from '../../api/resources.ts';
 import type { WatchedRepo } from '../../api/watched-repo.ts';
-import { controllerReference, type Job, type PodSpec } from '../../lib/kube/objects.ts';
+import { controllerReference, type Job, type Pod, type PodSpec } from '../../lib/kube/objects.ts';
 import { typeMetaOf } from '../../lib/kube/resources.ts';
+import { withDefaults } from '../../steps/admission/resources.ts';
 import { restricted } from '../../steps/container.ts';
 import type { AgentImage } from '../../steps/pod-settings.ts';
 
 export const channelLabel = `${group}/channel`;
+
+const commandContainer = 'command';
+const defaultResources = { requests: sidecarDefaults.requests, limits: { cpu: '1', memory: '256Mi' } };
 
 /** A failed Job stays this long, for its log. */
 const keptSeconds = 24 * 3600;
@@ -66,14 +71,14 @@ export function commandJob(
     securityContext: { runAsNonRoot: true, seccompProfile: { type: 'RuntimeDefault' } },
     containers: [
       {
-        name: 'command',
+        name: commandContainer,
         image: command.image ?? agentImage.name,
         imagePullPolicy: command.image ? undefined : agentImage.pullPolicy,
         command: ['sh', '-c', shellLine(command.run).split('$').join('$$')],
         env: [{ name: 'HOME', value: '/tmp' }, ...env],
         envFrom: command.secretRef && [{ secretRef: command.secretRef }],
         securityContext: restricted(podLayout.agentUid),
-        resources: { requests: { cpu: '20m', memory: '32Mi' }, limits: { cpu: '1', memory: '256Mi' } },
+        resources: withDefaults(command.resources, defaultResources),
         volumeMounts: [{ name: 'tmp', mountPath: '/tmp' }],
       },
     ],
@@ -99,11 +104,20 @@ export function commandJob(
 export type JobEnding = 'succeeded' | 'failed' | 'timed out' | 'was deleted';
 
 /** Undefined while it runs. Failure is looked for first: a command may exit with 0 when it is told to stop. */
-export function endingOfJob(job: Job | undefined): JobEnding | undefined {
+export function endingOfJob(job: Job | undefined, pod?: Pod): JobEnding | undefined {
   if (!job) return 'was deleted';
   const holds = (...types: string[]) =>
     job.status?.conditions?.find(({ type, status }) => types.includes(type) && status === 'True');
   const failure = holds('FailureTarget', 'Failed');
   if (failure) return failure.reason === 'DeadlineExceeded' ? 'timed out' : 'failed';
-  return holds('SuccessCriteriaMet', 'Complete') && 'succeeded';
+  return holds('SuccessCriteriaMet', 'Complete') ? 'succeeded' : pod && endingBesideOthers(pod);
+}
+
+/** A container that a mesh has injected never ends, and so neither does the Job. */
+function endingBesideOthers({ metadata, status }: Pod): JobEnding | undefined {
+  const statuses = status?.containerStatuses ?? [];
+  const exit = statuses.find(({ name }) => name === commandContainer)?.state?.terminated;
+  const isDisrupted = status?.conditions?.some(({ type, status }) => type === 'DisruptionTarget' && status === 'True');
+  if (!exit || statuses.length === 1 || metadata.deletionTimestamp || isDisrupted || status?.reason) return undefined;
+  return exit.exitCode === 0 ? 'succeeded' : 'failed';
 }

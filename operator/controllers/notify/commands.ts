@@ -5,6 +5,7 @@ import { keyOf } from '../../lib/kube/objects.ts';
 import { jobs } from '../../lib/kube/resources.ts';
 import { readSecret } from '../../runtime/credentials.ts';
 import { guardedSecrets } from '../../runtime/guarded-secrets.ts';
+import { readAssignedIds, withAssignedIds } from '../../steps/admission/user-ids.ts';
 import type { AgentImage } from '../../steps/pod-settings.ts';
 import { commandJob, endingOfJob } from './command-job.ts';
 import type { NotifyContext, RepoChannel } from './context.ts';
@@ -35,7 +36,8 @@ async function follow(
     await ledgers.update(repo.metadata, (ledger) => removeDeliveries(ledger, delivery.id));
     return undefined;
   }
-  const ending = running && endingOfJob(cluster.caches.jobs.get(ref) ?? (await cluster.client.get(jobs, ref)));
+  const [pod] = cluster.caches.pods.byIndex('job', keyOf(ref));
+  const ending = running && endingOfJob(cluster.caches.jobs.get(ref) ?? (await cluster.client.get(jobs, ref)), pod);
   if (!ending) return undefined;
 
   const succeeded = ending === 'succeeded';
@@ -73,7 +75,10 @@ export async function startCommands(
   const running = deliveries.filter(({ recipient }) => recipient.posted && !recipient.ran).length;
   const waiting = deliveries.filter(({ recipient, notice }) => !recipient.posted && !notice.answer && !notice.outcome);
   for (const { delivery } of waiting.slice(0, Math.max(0, maxRunningCommands - running))) {
-    const job = commandJob(repo, spec.name, command, delivery, image);
+    const job = withAssignedIds(
+      commandJob(repo, spec.name, command, delivery, image),
+      await readAssignedIds(cluster.client, namespace),
+    );
     await cluster.client.create(jobs, job).catch((error: unknown) => {
       if (isAlreadyExists(error)) return;
       const refused = error instanceof KubeError && [400, 403, 422].includes(error.code);

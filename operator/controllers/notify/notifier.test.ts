@@ -16,7 +16,7 @@ test('nothing is planned or delivered in a namespace until its caches are full',
   const client = { get: vi.fn(() => new Promise(() => {})) };
   const hasListed = vi.fn(() => false);
   const cluster = {
-    ...{ client, hasListed, repo: () => repo, caches: { repos, expeditions: quiet, jobs: quiet } },
+    ...{ client, hasListed, repo: () => repo, caches: { repos, expeditions: quiet, jobs: quiet, pods: quiet } },
     ...{ clock: systemClock, log: pino({ level: 'silent' }), registry: new Registry() },
   };
   startNotifier({ cluster, pollIntervalMs: 30_000 });

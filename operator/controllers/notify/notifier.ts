@@ -1,7 +1,7 @@
 import { notifyLedgerFormat } from '../../api/state/notify.ts';
 import type { Http } from '../../lib/http/http.ts';
 import { Controller } from '../../lib/kube/controller.ts';
-import { controllerOf, keyOf } from '../../lib/kube/objects.ts';
+import { controllerOf, type KubeObject, keyOf } from '../../lib/kube/objects.ts';
 import { StateFiles } from '../../lib/state/state-files.ts';
 import { type AllowedHosts, requireAllowed } from '../../runtime/allowed-hosts.ts';
 import { type Cluster, onceListed } from '../../runtime/cluster.ts';
@@ -70,10 +70,14 @@ export function startNotifier(options: NotifierOptions): { stop(): Promise<unkno
     const repo = spec && caches.repos.get({ namespace: metadata?.namespace, name: spec.repoRef.name });
     if (repo?.spec.notify) repos.enqueueAfter(keyOf(repo.metadata), gatherMs);
   });
-  caches.jobs.onChange((old, current) => {
-    const job = current ?? old;
+  const wakeForJob = (job: KubeObject | undefined) => {
     const [channel, owner] = [job?.metadata.labels?.[channelLabel], job && controllerOf(job)];
     if (channel && owner) channels.enqueue(channelKey(keyOf({ ...job?.metadata, name: owner.name }), channel));
+  };
+  caches.jobs.onChange((old, current) => wakeForJob(current ?? old));
+  caches.pods.onChange((_, pod) => {
+    const owner = pod && controllerOf(pod);
+    if (owner) wakeForJob(caches.jobs.get({ namespace: pod.metadata.namespace, name: owner.name }));
   });
 
   repos.start();

@@ -33,7 +33,7 @@ export function imageAndVariables(launch: Launch): Provision {
 }
 
 /** An init container copies the runner and the agent out of the chart's image, and `image` mounts the copy. */
-function besideKit(image: string, { pool, settings }: Launch): PodAddition {
+function besideKit(image: string, { settings }: Launch): PodAddition {
   const copy: Container = {
     name: containers.kit,
     image: settings.image.name,
@@ -41,8 +41,6 @@ function besideKit(image: string, { pool, settings }: Launch): PodAddition {
     command: [...podLayout.installKitCommand, filledAt],
     terminationMessagePolicy: 'FallbackToLogsOnError',
     securityContext: restricted(podLayout.agentUid),
-    // It ends before the agent starts, so a quota counts the two as one.
-    resources: pool.spec.resources as Container['resources'],
     volumeMounts: [{ name: volume, mountPath: filledAt }],
   };
   return {

@@ -7,6 +7,7 @@ import { serviceContainer } from '../../api/step-pod.ts';
 import type { Container } from '../../lib/kube/objects.ts';
 import { clip } from '../../lib/text/clip.ts';
 import { stepKinds } from '../../pipeline/step-kinds.ts';
+import { withDefaults } from '../admission/resources.ts';
 import { literal, restricted } from '../container.ts';
 import type { Launch, Provision } from './provision.ts';
 
@@ -68,6 +69,6 @@ function sidecar({ name, image, command, args, env, resources, runAsUser = usual
     terminationMessagePolicy: 'FallbackToLogsOnError',
     // An image writes its data and sockets where it likes, and a volume there would be root's, which PostgreSQL refuses.
     securityContext: { ...restricted(runAsUser), readOnlyRootFilesystem: false },
-    resources: (resources ?? defaultResources) as Container['resources'],
+    resources: withDefaults(resources, defaultResources),
   };
 }

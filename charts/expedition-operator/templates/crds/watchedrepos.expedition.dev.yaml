@@ -581,16 +581,35 @@ spec:
                           resources:
                             description: As in a container.
                             type: object
+                            x-kubernetes-validations:
+                              - rule: "!has(self.requests) || !has(self.limits) || !['cpu', 'memory', 'ephemeral-storage'].exists(k, k in self.requests && isQuantity(string(self.requests[k])) && k in self.limits && isQuantity(string(self.limits[k])) && quantity(string(self.requests[k])).isGreaterThan(quantity(string(self.limits[k]))))"
+                                message: a request must not be above its limit
                             properties:
                               requests:
                                 description: As in a container.
                                 type: object
+                                maxProperties: 16
+                                x-kubernetes-validations:
+                                  - rule: self.all(k, k.matches('^(cpu|memory|ephemeral-storage|hugepages-.+|.+/.+)$'))
+                                    message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
+                                    message: must hold quantities such as 500m, 2 or 4Gi
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
+                                    message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
                                 additionalProperties:
                                   x-kubernetes-int-or-string: true
                                   maxLength: 32
                               limits:
                                 description: As in a container.
                                 type: object
+                                maxProperties: 16
+                                x-kubernetes-validations:
+                                  - rule: self.all(k, k.matches('^(cpu|memory|ephemeral-storage|hugepages-.+|.+/.+)$'))
+                                    message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
+                                    message: must hold quantities such as 500m, 2 or 4Gi
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
+                                    message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
                                 additionalProperties:
                                   x-kubernetes-int-or-string: true
                                   maxLength: 32
@@ -1331,6 +1350,41 @@ spec:
                                 x-kubernetes-validations:
                                   - rule: self.matches(r'^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$')
                                     message: 'must be the name of an object in this namespace: lower-case letters, digits, "-" and "."'
+                          resources:
+                            description: "As in a container. Absent: 50m to 1 core, and 128Mi to 256Mi."
+                            type: object
+                            x-kubernetes-validations:
+                              - rule: "!has(self.requests) || !has(self.limits) || !['cpu', 'memory', 'ephemeral-storage'].exists(k, k in self.requests && isQuantity(string(self.requests[k])) && k in self.limits && isQuantity(string(self.limits[k])) && quantity(string(self.requests[k])).isGreaterThan(quantity(string(self.limits[k]))))"
+                                message: a request must not be above its limit
+                            properties:
+                              requests:
+                                description: As in a container.
+                                type: object
+                                maxProperties: 16
+                                x-kubernetes-validations:
+                                  - rule: self.all(k, k.matches('^(cpu|memory|ephemeral-storage|hugepages-.+|.+/.+)$'))
+                                    message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
+                                    message: must hold quantities such as 500m, 2 or 4Gi
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
+                                    message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
+                                additionalProperties:
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                              limits:
+                                description: As in a container.
+                                type: object
+                                maxProperties: 16
+                                x-kubernetes-validations:
+                                  - rule: self.all(k, k.matches('^(cpu|memory|ephemeral-storage|hugepages-.+|.+/.+)$'))
+                                    message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
+                                    message: must hold quantities such as 500m, 2 or 4Gi
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
+                                    message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
+                                additionalProperties:
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
                           approves:
                             description: "Its exit code decides approvals: 0 approves, and anything else or a timeout denies."
                             type: boolean
