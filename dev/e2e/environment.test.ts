@@ -1,14 +1,99 @@
 import { expect, test } from 'vitest';
+import { connectToGitea, giteaInCluster } from '../cluster/gitea.ts';
 import { ensurePostgresImage } from '../cluster/images/postgres.ts';
+import { ensurePythonImage } from '../cluster/images/toolchains.ts';
+import { apply } from '../cluster/release.ts';
+import { Company } from '../gitea/company.ts';
+import { howToGetGitea } from '../gitea/program.ts';
+import { GiteaRepository } from '../gitea/repository.ts';
 import { createSandbox } from './harness.ts';
 
 const resources = { requests: { cpu: '10m', memory: '64Mi' }, limits: { memory: '256Mi' } };
 const outcomes = ({ steps }) => steps.map(({ kind, state, reason }) => `${kind} ${reason ?? state}`);
 const node = (script: string) => ({ command: ['node', '-e', script] });
 
+/** The tests run side by side, and each would build it. */
+let built: Promise<string> | undefined;
+const postgresIn = (cluster) => (built ??= ensurePostgresImage(cluster));
+
+const shop = {
+  'database.py': "import os, psycopg2\n\ndef connect():\n    return psycopg2.connect(os.environ['DATABASE_URL'])\n",
+  'migrate.py': `from database import connect
+
+with connect() as connection:
+    connection.cursor().execute('CREATE TABLE items (price integer, quantity integer)')
+`,
+  'cart.py': `def total(cursor):
+    cursor.execute('SELECT sum(price) FROM items')
+    return cursor.fetchone()[0]
+`,
+  'test_cart.py': `import unittest
+from cart import total
+from database import connect
+
+class Cart(unittest.TestCase):
+    def test_total(self):
+        cursor = connect().cursor()
+        cursor.execute('INSERT INTO items VALUES (3, 2), (5, 1)')
+        self.assertEqual(total(cursor), 11)
+`,
+};
+
+test.concurrent('on Gitea, a Python service whose tests need PostgreSQL is merged', { timeout: 900_000 }, async ({
+  skip,
+}) => {
+  const sandbox = await createSandbox();
+  const { cluster, namespace, model } = sandbox;
+  const gitea = connectToGitea(cluster);
+  skip(!gitea, howToGetGitea);
+  const staff = { owner: 'boss', teams: { bots: { access: 'write', members: ['robot'] } } };
+  const [python, postgres, company] = await Promise.all([
+    ensurePythonImage(cluster),
+    postgresIn(cluster),
+    new Company(gitea.admin, namespace, staff, 'only-for-tests').found(),
+  ]);
+  const repo = await new GiteaRepository(company, 'shop').create(shop);
+  const metadata = { name: 'shop', namespace };
+  const env = [
+    { name: 'POSTGRES_PASSWORD', value: 'test' },
+    { name: 'POSTGRES_DB', value: 'shop' },
+  ];
+  const spec = {
+    url: `${giteaInCluster}/${repo.fullName}`,
+    forge: 'gitea',
+    secretRef: { name: 'shop' },
+    // The migration does not wait for the database, and would fail on one that an earlier step had used.
+    commands: { setup: 'python3 migrate.py', verify: 'python3 -m unittest', review: 'python3 -m unittest' },
+    environment: {
+      image: python,
+      env: [{ name: 'DATABASE_URL', value: 'postgres://postgres:test@localhost/shop' }],
+      services: [{ name: 'db', image: postgres, port: 5432, env, resources }],
+    },
+    ci: { required: false, gracePeriod: '1s', settleTime: '1s' },
+    review: { agent: false },
+    merge: { policy: 'Auto' },
+  };
+  await apply(cluster, [
+    { apiVersion: 'v1', kind: 'Secret', metadata, stringData: { token: await company.createToken('robot') } },
+    { apiVersion: 'expedition.dev/v1alpha1', kind: 'WatchedRepo', metadata, spec },
+  ]);
+  const prompt = [
+    '[[run: python3 -m unittest 2>&1 | grep Error]]',
+    "[[run: sed -i 's/sum(price)/sum(price * quantity)/' cart.py]]",
+  ];
+  await sandbox.apply('total', { repoRef: { name: 'shop' }, prompt: prompt.join('\n') });
+
+  const { status } = await sandbox.finished('total');
+  expect(status.phase, status.message).toBe('Succeeded');
+  expect([outcomes(status), status.warnings]).toEqual([['Implement Succeeded', 'ReviewCommand Succeeded'], undefined]);
+  expect(await repo.request('GET', `/pulls/${status.pullRequest.number}`)).toMatchObject({ merged: true });
+  expect(await repo.file('cart.py')).toContain('sum(price * quantity)');
+  expect(JSON.stringify((await model.requests()).at(-1).toolResults)).toContain('AssertionError: 8 != 11');
+});
+
 async function withService(service: object, prompt = 'Add a total.') {
   const sandbox = await createSandbox();
-  const image = await ensurePostgresImage(sandbox.cluster);
+  const image = await postgresIn(sandbox.cluster);
   const environment = { services: [{ name: 'db', image, port: 5432, resources, ...service }] };
   await sandbox.kubectl(['patch', 'watchedrepo/repo', '--type=merge', '-p', JSON.stringify({ spec: { environment } })]);
   await sandbox.apply('work', { prompt });

@@ -22,6 +22,7 @@ test("a service starts once the gateway listens, and has no volume and none of t
   const job = stepJob(anExpedition(), aStep(), pool, { image: { name: 'chart' } }, [], [provided([db]).pod]);
   const [gateway, service] = job.spec.template.spec.initContainers;
   expect(gateway.lifecycle.postStart.exec.command.at(-1)).toContain('7420');
+  expect(job.spec.template.spec.terminationGracePeriodSeconds).toBe(10);
   expect(service).toMatchObject({ name: 'service-db', restartPolicy: 'Always' });
   expect([service.volumeMounts, service.env, service.envFrom]).toEqual([undefined, undefined, undefined]);
 });
