@@ -16,3 +16,12 @@ test('work that was pushed stands, and the service is named in a warning', async
   expect(world.status.steps[0].state).toBe('Succeeded');
   expect(world.status.warnings).toEqual(['In step 1: The service db exited with 1.']);
 });
+
+test.each([
+  [0, ['Implement']],
+  [1, ['Implement', 'Salvage']],
+])('with no report, after %i model requests, the steps are %j', async (requests, kinds) => {
+  const world = await implementing();
+  await world.finish({ ending, report: null, receipt: { requests } });
+  expect(world.kinds).toEqual(kinds);
+});

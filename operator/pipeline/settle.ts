@@ -120,7 +120,9 @@ export function settle(situation: Situation, step: Step, record: StepRecord): vo
       step.findings = findingsOf(step, record).length;
     return;
   }
-  if (!isComplete(step) && (report?.unpushedWork ?? ran)) step.unpushedWork = true;
+  // A step that a service fails at its very start may be stopped before the runner can report.
+  const neverBegan = lost !== undefined && receipt?.requests === 0;
+  if (!isComplete(step) && (report?.unpushedWork ?? (ran && !neverBegan))) step.unpushedWork = true;
   if (report?.turn && !failure) status.answer = architectAnswer(report.turn);
   notePushes(situation, step, record);
   const boundary = boundaryOf(step);

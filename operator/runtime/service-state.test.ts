@@ -22,6 +22,7 @@ test.each([
   ['waits to be restarted', pod({ state: backingOff, lastState: exit(10) }), false],
   ['runs again', pod({ state: running, lastState: exit(10) }), true],
   ['ended before the agent', pod({ state: exit(10) }, exit(11)), false],
+  ['ended before the pod was stopped', pod({ state: exit(10) }, exit(11), { reason: 'DeadlineExceeded' }), false],
   ['was restarted, and then stopped with the pod', pod({ state: exit(20), lastState: exit(10) }, exit(20)), true],
 ])('a service that %s has died', (_, given, isRestarted) => {
   expect(deadService(given)).toEqual({ container: 'service-db', what: 'The service db exited with 1.', isRestarted });

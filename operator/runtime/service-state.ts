@@ -22,7 +22,8 @@ const podMessageBytes = 12 * 1024;
 /** The service that ended first, if any ended before the agent did. The kubelet restarts one, but without its data. */
 export function deadService(pod: Pod): ServiceDeath | undefined {
   const { initContainerStatuses = [], containerStatuses = [], reason } = pod.status ?? {};
-  if (reason || pod.metadata.deletionTimestamp) return undefined;
+  // At a deadline the kubelet still stops the agent first. An eviction may end the containers in any order.
+  if ((reason && reason !== 'DeadlineExceeded') || pod.metadata.deletionTimestamp) return undefined;
   const agentExit = containerStatuses.find(({ name }) => name === containers.agent)?.state?.terminated;
   // Times are in whole seconds, and every service is stopped within a second of the agent's end.
   const isEarly = (exit: Exit) => !agentExit || exit.reason === 'OOMKilled' || endOf(exit) < endOf(agentExit);
