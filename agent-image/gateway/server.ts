@@ -9,6 +9,7 @@ import { Forwarder } from './events/forwarder.ts';
 import { relayEvent } from './events/relay.ts';
 import { mebibyte } from './exchange.ts';
 import { advertiseRefs, receivePack, sendGitError, uploadPack } from './git/proxy.ts';
+import { LfsRelay, lfsService } from './lfs/relay.ts';
 import { relayMcp, sendMcpError } from './mcp/proxy.ts';
 import { AllowanceGuard } from './model/allowance-guard.ts';
 import { countTokens, createMessage, sendModelError } from './model/proxy.ts';
@@ -42,6 +43,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const allowanceGuard = new AllowanceGuard(tally);
   const signer = new CommitSigner();
   const seal = new Seal(options.stateDirectory);
+  const lfs = new LfsRelay();
   const upstream = new Upstream();
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
@@ -85,6 +87,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
       },
     },
     cacheService(seal),
+    lfsService(lfs),
   ]);
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {

@@ -17,6 +17,5 @@ export function stepEnvironment(container: Environment, author: Brief['author'],
     GIT_COMMITTER_EMAIL: author.email,
     GIT_EDITOR: 'true',
     GIT_TERMINAL_PROMPT: '0',
-    GIT_LFS_SKIP_SMUDGE: '1',
   };
 }

@@ -14,6 +14,7 @@ import type { StepContext, TaskResult } from './context.ts';
 import { stepEnvironment } from './environment.ts';
 import { messageOf, StepFailure } from './failure.ts';
 import { withCommitConventions } from './git/conventions/environment.ts';
+import { withLfs } from './git/lfs/environment.ts';
 import { WorkingBranch } from './git/working-branch.ts';
 import { requireUsableImage } from './image/check.ts';
 import { fitToImage } from './image/fit.ts';
@@ -111,7 +112,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     brief,
     places,
   );
-  const family = new ProcessFamily(env);
+  const family = new ProcessFamily(withLfs(env, workspace, places));
   const steering = new SteeringInbox(join(options.briefDirectory, steeringFile), workspace, log);
   const cache =
     brief.cache && new SharedCache({ brief, workspace, env: family.env, log, signal }, brief.cache, options.gatewayUrl);

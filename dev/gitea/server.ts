@@ -22,6 +22,8 @@ export interface GiteaOptions {
   signs?: boolean;
   /** Its queues pass work on at once. By default they are polled, and it may take 2 s to follow a push. */
   promptQueues?: boolean;
+  /** By default it serves Git LFS, of files of any size. */
+  lfs?: false | { maxFileBytes: number };
 }
 
 export interface Gitea {
@@ -55,7 +57,7 @@ export async function startGitea(program: GiteaProgram, options: GiteaOptions = 
     const queues = options.promptQueues ? '[queue]\nTYPE = channel\n' : '';
     writeFileSync(
       join(folder, 'app.ini'),
-      settings(launcher.bindAddress, port, options.rootUrl ?? url) + signing + queues,
+      settings(launcher.bindAddress, port, options.rootUrl ?? url, options.lfs) + signing + queues,
     );
     await launcher.handOver();
     await run(...launcher.command('migrate'), { cwd: folder });
@@ -102,13 +104,15 @@ MERGES = commitssigned
 `;
 }
 
-/** Gitea's defaults, except for what keeps it on this machine, lets it stop at once and makes passwords cheap. */
-const settings = (address: string, port: number, rootUrl: string) => `[server]
+/** Gitea's defaults, but for LFS and what keeps it on this machine, lets it stop at once and makes passwords cheap. */
+const settings = (address: string, port: number, rootUrl: string, lfs: GiteaOptions['lfs']) => `[server]
 HTTP_ADDR = ${address}
 HTTP_PORT = ${port}
 ROOT_URL = ${rootUrl}/
 LOCAL_ROOT_URL = http://${address === '0.0.0.0' ? '127.0.0.1' : address}:${port}/
 DISABLE_SSH = true
+LFS_START_SERVER = ${lfs !== false}
+LFS_MAX_FILE_SIZE = ${lfs ? lfs.maxFileBytes : 0}
 OFFLINE_MODE = true
 GRACEFUL_HAMMER_TIME = 0s
 [database]

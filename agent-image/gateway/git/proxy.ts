@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import type { GitAccess } from '../../protocol/gateway-config.ts';
+import { usesLfsHeader } from '../../protocol/lfs.ts';
 import { runnerPushHeader } from '../../protocol/pod-layout.ts';
 import { basicCredentials } from '../config.ts';
 import { type Exchange, mebibyte, pickHeaders, readBody } from '../exchange.ts';
@@ -78,6 +79,8 @@ async function answerPush(exchange: Exchange, body: PushBody): Promise<Buffer> {
   if ('reason' in verdict) return refuse(verdict.reason);
   if (repositoryOf(exchange).onlyRunnerPushes && !exchange.request.headers[runnerPushHeader])
     return refuse('leave the push to the runner, which first gives each commit what this repository demands');
+  if (exchange.request.headers[usesLfsHeader] && !exchange.request.headers[runnerPushHeader])
+    return refuse('leave the push to the runner, which first uploads the Git LFS objects');
   if (!packFollows) return refuse('nothing but a pack may follow the command');
 
   const entry = receiptEntry(verdict.update);

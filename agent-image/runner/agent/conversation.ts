@@ -5,6 +5,7 @@ import { unpackAttachments } from '../attachments.ts';
 import type { StepContext, TaskOf } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import type { Git } from '../git/git.ts';
+import { lfsInstructions } from '../git/lfs/instructions.ts';
 import { writeProjectFolder } from '../guidance/project-folder.ts';
 import { type StepGuidance, stepGuidance } from '../guidance/step-guidance.ts';
 import type { McpServer } from '../toolkit.ts';
@@ -66,7 +67,7 @@ export class Conversation {
       silenceMs: brief.silenceMs,
       limits: brief.limits,
       commits: brief.task.type === 'change',
-      instructions: systemInstructions(brief, taskFile, guidance.prompt),
+      instructions: systemInstructions(brief, taskFile, paragraphs(await lfsInstructions(git, brief), guidance.prompt)),
       plugins: [toolkit.skillsDirectory, ...toolkit.plugins],
       mcpServers: [...mcpServers, ...toolkit.mcpServers],
       opening: agent.opening,

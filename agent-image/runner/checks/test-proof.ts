@@ -54,7 +54,9 @@ export async function proveTests(context: StepContext, branch: WorkingBranch): P
     }
     // They are taken as committed: the workspace's files may hold edits that the agent has left out.
     await git.run('fetch', '--quiet', '--no-tags', branch.git.directory, 'HEAD');
-    await git.withPaths(['checkout', '--quiet', 'FETCH_HEAD', '--pathspec-from-file=-', '--pathspec-file-nul'], tests);
+    const checkout = ['checkout', '--quiet', 'FETCH_HEAD', '--pathspec-from-file=-', '--pathspec-file-nul'];
+    // A new fixture's LFS object is not on the forge yet.
+    await git.withPaths(['-c', `lfs.storage=${branch.git.internalPath('lfs')}`, ...checkout], tests);
     if ((await run(verify)).exitCode !== 0) return { tests };
     return { problem: `These tests pass on the base branch too, without the change: ${tests.join(', ')}.` };
   } finally {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { StepContext } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import { Git } from './git.ts';
+import { checkOutPointers, fetchLfsFiles } from './lfs/download.ts';
 
 export const remoteRef = (branch: string) => `refs/remotes/origin/${branch}`;
 
@@ -77,7 +78,8 @@ export async function freshCheckout(context: StepContext, commit: string): Promi
   if (!(await git.resolve(`${commit}^{commit}`))) await download(git, 'fetch', '--quiet', 'origin', commit);
   // Otherwise the commit's own .gitattributes could hide its changes from `git diff`.
   await writeFile(git.internalPath('info', 'attributes'), '* !diff\n');
-  await git.run('checkout', '--quiet', '--force', '--detach', commit);
+  await checkOutPointers(git, '--detach', commit);
+  await fetchLfsFiles(git, context);
   await warnOfMissingContent(git, context);
   return git;
 }
@@ -86,9 +88,5 @@ export async function warnOfMissingContent(git: Git, { log }: StepContext): Prom
   const files = await git.list('ls-files', '--stage');
   if (files.some((entry) => entry.startsWith('160000 '))) {
     log.warn('The repository has submodules. They cannot be fetched through the gateway, so their folders are empty.');
-  }
-  const attributeFiles = files.flatMap((entry) => entry.match(/\t((?:.*\/)?\.gitattributes)$/s)?.[1] ?? []);
-  if (attributeFiles.length > 0 && (await git.succeeds('grep', '-q', '^[^#].*filter=lfs', '--', ...attributeFiles))) {
-    log.warn('The repository uses Git LFS. Its files cannot be fetched through the gateway, so they are pointers.');
   }
 }

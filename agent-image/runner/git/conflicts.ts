@@ -2,6 +2,8 @@ import * as z from 'zod';
 import { sha } from '../../protocol/brief.ts';
 import type { Workspace } from '../workspace.ts';
 import type { Git } from './git.ts';
+import { isConflictedPointer } from './lfs/pointer.ts';
+import { smallText } from './lfs/repository.ts';
 
 const mergeSchema = z.object({ ours: sha, theirs: sha });
 
@@ -29,7 +31,8 @@ export async function unfinishedMerge(git: Git, workspace: Workspace): Promise<M
 
 /** Read from the files, since `git add` and `git commit` accept conflict markers without a word. */
 export async function conflictedFiles(git: Git, merge: Merge): Promise<string[]> {
-  return [...(await markedFiles(git, merge)).union(await undecidedFiles(git))].sort();
+  const marked = (await markedFiles(git, merge)).union(await markedPointers(git, merge));
+  return [...marked.union(await undecidedFiles(git))].sort();
 }
 
 /** The files whose resolution the index still lacks. */
@@ -43,6 +46,13 @@ async function markedFiles(git: Git, { ours, theirs }: Merge, ...options: string
     new Set(await git.list('diff', ...options, '--name-only', '-G^(<{7}|>{7})( |$)', commit, '--'));
   // A marker that either side already had is content, such as a test fixture.
   return (await markersAgainst(ours)).intersection(await markersAgainst(theirs));
+}
+
+/** The LFS filter takes a pointer with markers in it for the file's new content, and so hides them from `git diff`. */
+async function markedPointers(git: Git, { ours, theirs }: Merge): Promise<Set<string>> {
+  const changedSince = async (commit: string) => new Set(await git.list('diff', '--name-only', commit, '--'));
+  const merged = (await changedSince(ours)).intersection(await changedSince(theirs));
+  return new Set(merged.values().filter((path) => isConflictedPointer(smallText(git, path))));
 }
 
 /** For a binary file, or one that a side deleted, git writes no markers and leaves one side's version. */

@@ -51,14 +51,14 @@ export class Git {
   }
 
   /** Git as a person would run it. `output` is all that it and the hooks printed. */
-  async withHooks(args: string[], input?: string): Promise<{ ok: boolean; output: string }> {
+  async withHooks(args: string[], input?: string, env?: Environment): Promise<{ ok: boolean; output: string }> {
     let output = '';
     const collect = (chunk: Buffer) => {
       output = clipMiddle(output + chunk.toString(), maxHookOutput);
     };
     const exitCode = await runProgram('git', [...asOptions(commitSettings), ...args], {
       cwd: this.directory,
-      env: this.#env,
+      env: { ...this.#env, ...env },
       signal: this.#signal,
       input,
       mayLeaveChildren: true,
@@ -97,10 +97,14 @@ export class Git {
     };
   }
 
-  async run(...args: string[]): Promise<string> {
-    const { ok, stdout, stderr } = await this.attempt(args);
+  async output(args: string[], options?: AttemptOptions): Promise<Buffer> {
+    const { ok, stdout, stderr } = await this.attempt(args, options);
     if (!ok) throw new Error(`git ${args[0]} failed: ${stderr || stdout}`);
-    return stdout.toString().trimEnd();
+    return stdout;
+  }
+
+  async run(...args: string[]): Promise<string> {
+    return (await this.output(args)).toString().trimEnd();
   }
 
   async succeeds(...args: string[]): Promise<boolean> {

@@ -54,7 +54,8 @@ export class Hooks {
     // `git hook run` cannot pass input on before git 2.40. An alias gets the surroundings that git gives a hook.
     const alias = ['-c', 'alias.run-hook=!run() { "$@"; }; run', 'run-hook'];
     const command = [...alias, await this.#pathOf(name), ...args];
-    const { ok, output } = await this.#git.withHooks(command, input);
+    // The runner uploads LFS objects itself. In a hook, a full quota would be handed to the agent to mend.
+    const { ok, output } = await this.#git.withHooks(command, input, { GIT_LFS_SKIP_PUSH: '1' });
     return ok ? undefined : output || `The ${name} hook failed and printed nothing.`;
   }
 

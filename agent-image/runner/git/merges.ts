@@ -7,6 +7,7 @@ import type { Git } from './git.ts';
 import { undoHookEdits } from './hook-edits.ts';
 import type { Refusal } from './hooks.ts';
 import type { Leftovers } from './leftovers.ts';
+import { fetchLfsFiles } from './lfs/download.ts';
 import { removeStaleLocks } from './repair.ts';
 import { withoutFiles } from './set-aside.ts';
 import { collidesWith, pathsOf, stage, unstage } from './status.ts';
@@ -46,7 +47,7 @@ export class Merges {
     ];
     const output = await this.makingWayFor(incoming, () => this.#commits.run(author, 'merge', ...options, theirs));
     this.count++;
-    if (!output) return;
+    if (!output) return fetchLfsFiles(git, this.#context);
     const merge = await unfinishedMerge(git, this.#context.workspace);
     if (!merge) throw new Error(`Could not merge ${label}: ${output}`);
     const hasConflicts = (await git.list('ls-files', '--unmerged')).length > 0;
@@ -85,7 +86,7 @@ export class Merges {
       refusal = await this.#commitMerge(merge, files, message, author, firstRefusal !== undefined);
     }
     recordMerge(this.#context.workspace, null);
-    if (await git.contains(merge.theirs)) return;
+    if (await git.contains(merge.theirs)) return fetchLfsFiles(git, this.#context);
     if (firstRefusal)
       throw new StepFailure(
         'HookRefused',

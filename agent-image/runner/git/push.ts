@@ -10,7 +10,7 @@ export interface PushProblem {
 export async function pushHead(git: Git, remoteUrl: string, branch: string): Promise<PushProblem | undefined> {
   const { ok, stdout, stderr } = await git.attempt([
     '-c',
-    `http.extraHeader=${runnerPushHeader}: 1`,
+    `http.${remoteUrl}.extraHeader=${runnerPushHeader}: 1`,
     'push',
     '--porcelain',
     '--no-follow-tags',

@@ -6,6 +6,7 @@ import type { Workspace } from '../workspace.ts';
 import { clone, remoteRef } from './clone.ts';
 import { recordedMerge } from './conflicts.ts';
 import type { Git } from './git.ts';
+import { checkOutPointers } from './lfs/download.ts';
 
 /**
  * The anchor is the last commit of the remote that the files are known to build on. It is kept outside .git: with it,
@@ -76,6 +77,6 @@ async function cloneAfresh(git: Git, context: StepContext): Promise<void> {
   await clone(git, context);
   const start =
     (await git.resolve(remoteRef(brief.branch))) ?? (await git.run('rev-parse', remoteRef(brief.baseBranch)));
-  await git.run('checkout', '--quiet', '--force', '-B', brief.branch, start);
+  await checkOutPointers(git, '-B', brief.branch, start);
   recordAnchor(workspace, start);
 }

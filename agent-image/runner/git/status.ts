@@ -38,7 +38,7 @@ export async function uncommittedFiles(git: Git): Promise<Uncommitted[]> {
 
 /**
  * Those of `files` that nobody has touched. Git shows a file as modified in every clone if it was committed with other
- * line endings than .gitattributes asks for.
+ * line endings than .gitattributes asks for, or before its LFS pattern was.
  */
 export async function untouchedAmong(git: Git, files: Uncommitted[]): Promise<Set<string>> {
   const suspects = new Set(pathsOf(files.filter(({ change, staged }) => change === 'modified' && staged === 'none')));
@@ -48,7 +48,13 @@ export async function untouchedAmong(git: Git, files: Uncommitted[]): Promise<Se
   for (const [, before = '', after, blob = '', path = ''] of changes) {
     if (!suspects.has(path) || before !== after || !before.startsWith('100')) continue;
     const file = join(git.directory, path);
-    if ((lstatSync(file, { throwIfNoEntry: false })?.size ?? Infinity) > maxHashedBytes) continue;
+    const size = lstatSync(file, { throwIfNoEntry: false })?.size;
+    if (size === undefined) continue;
+    if (size > maxHashedBytes) {
+      const isSameSize = (await git.run('cat-file', '-s', blob)) === String(size);
+      if (isSameSize && (await git.run('hash-object', '--no-filters', '--', path)) === blob) untouched.add(path);
+      continue;
+    }
     const bytes = readFileSync(file);
     const hash = createHash(blob.length === 40 ? 'sha1' : 'sha256').update(`blob ${bytes.length}\0`);
     if (hash.update(bytes).digest('hex') === blob) untouched.add(path);

@@ -71,10 +71,9 @@ test('reports a refused push', async () => {
   expect(report.message).toContain('Protected.');
 });
 
-test('carries on without submodules and LFS files, and says so', async () => {
-  const rig = createRig(`mkdir sub; git update-index --add --cacheinfo 160000,${'1'.repeat(40)},sub
-    echo '*.bin filter=lfs' > .gitattributes`);
+test('carries on without submodules, and says so', async () => {
+  const rig = createRig(`mkdir sub; git update-index --add --cacheinfo 160000,${'1'.repeat(40)},sub`);
   const { report } = await rig.step([{ run: 'touch b' }]);
-  expect(report.warnings).toEqual([expect.stringContaining('submodules'), expect.stringContaining('LFS')]);
-  expect(rig.pushedFiles()).toEqual(['.gitattributes', 'b', 'sub']);
+  expect(report.warnings).toEqual([expect.stringContaining('submodules')]);
+  expect(rig.pushedFiles()).toEqual(['b', 'sub']);
 });

@@ -7,6 +7,9 @@ import { conformCommits, warnOfUnconformed } from './conventions/conform.ts';
 import { Git } from './git.ts';
 import { revealHiddenFiles } from './hidden-files.ts';
 import { Leftovers } from './leftovers.ts';
+import { convertRawFiles } from './lfs/convert.ts';
+import { fetchLfsFiles } from './lfs/download.ts';
+import { uploadLfsObjects } from './lfs/upload.ts';
 import { Merges } from './merges.ts';
 import { pushHead } from './push.ts';
 import { ensureRepository, readAnchor, recordAnchor, removeStaleLocks } from './repair.ts';
@@ -59,6 +62,7 @@ export class WorkingBranch {
       if (!unpushed) await this.#followRemote();
     }
     await this.#setUpstream();
+    await fetchLfsFiles(this.git, this.#context);
     await warnOfMissingContent(this.git, this.#context);
     return { unpushed, earlierWork };
   }
@@ -142,6 +146,7 @@ export class WorkingBranch {
     for (let attempt = 1; ; ) {
       await this.#prepare(author, mergesBase, afterEdits);
       log.phase('push');
+      await uploadLfsObjects(this.git, this.#context);
       const problem = await pushHead(this.git, remoteUrl, this.#name);
       if (!problem) break;
       if (isAboutWorkflows(problem.detail)) {
@@ -182,6 +187,7 @@ export class WorkingBranch {
       await this.mergeRemote(author);
       if (mergesBase) await this.mergeBase(author);
       if (isMended || this.commits.timesAsked > asked) await afterEdits?.();
+      await convertRawFiles(this.git, this.#context);
       // Before the hooks, which may look for a sign-off or a signature.
       await conformCommits(this.git, this.#context);
       if (!author.hooks) return;

@@ -76,6 +76,22 @@ export function conforming(
   return { headers, message };
 }
 
+/** The commit with another tree and its parents' new ids, which no signature outlives. Undefined if nothing differs. */
+export function withTree(
+  commit: CommitObject,
+  tree: string,
+  replaced: ReadonlyMap<string, string>,
+): CommitObject | undefined {
+  const parents = valuesOf(commit, 'parent');
+  if (valuesOf(commit, 'tree')[0] === tree && !parents.some((parent) => replaced.has(parent))) return undefined;
+  const headers = [
+    `tree ${tree}`,
+    ...parents.map((parent) => `parent ${replaced.get(parent) ?? parent}`),
+    ...commit.headers.filter((header) => !/^(tree|parent) /.test(header) && !isSignature(header)),
+  ];
+  return { ...commit, headers };
+}
+
 export function withSignature({ headers, message }: CommitObject, signature: string): CommitObject {
   const isSha256 = /^tree \w{64}$/.test(headers[0] ?? '');
   const header = `${isSha256 ? 'gpgsig-sha256' : 'gpgsig'} ${signature.trimEnd().replaceAll('\n', '\n ')}`;

@@ -27,7 +27,7 @@ export async function conformCommits(git: Git, context: StepContext): Promise<Se
     const wanted = conforming(commit, { author, ...commits }, replaced, Date.now());
     if (!wanted) continue;
     const signed = commits.signingKey ? withSignature(wanted, await sign(wanted, context)) : wanted;
-    const stored = await output(git, ['hash-object', '-t', 'commit', '-w', '--stdin'], serialise(signed));
+    const stored = await git.output(['hash-object', '-t', 'commit', '-w', '--stdin'], { input: serialise(signed) });
     replaced.set(id, stored.toString().trim());
   }
   const newHead = replaced.get(head);
@@ -54,17 +54,17 @@ export async function warnOfUnconformed(git: Git, { brief, log }: StepContext, b
 }
 
 /** By id, parents first. */
-async function madeHere(git: Git, { brief, remoteUrl }: StepContext): Promise<Map<string, CommitObject>> {
+export async function madeHere(git: Git, { brief, remoteUrl }: StepContext): Promise<Map<string, CommitObject>> {
   // The reflogs also have what a person has since pushed over.
   const everPushed = (await git.run('rev-list', '--walk-reflogs', '--remotes=origin')).split('\n').filter(Boolean);
   const notUnder = async (tips: string[]) => {
     const args = ['rev-list', '--reverse', '--topo-order', 'HEAD', '--stdin', '--not', '--remotes=origin'];
-    const ids = await output(git, args, tips.map((tip) => `^${tip}\n`).join(''));
+    const ids = await git.output(args, { input: tips.map((tip) => `^${tip}\n`).join('') });
     return ids.toString().split('\n').filter(Boolean);
   };
   const commits = new Map<string, CommitObject>();
   for (const id of await notUnder(everPushed))
-    commits.set(id, parseCommit(await output(git, ['cat-file', 'commit', id])));
+    commits.set(id, parseCommit(await git.output(['cat-file', 'commit', id])));
   if (commits.values().every((commit) => isCommittedBy(commit, brief.author))) return commits;
 
   // What was fetched by name, such as another pull request, has no remote-tracking branch.
@@ -73,12 +73,6 @@ async function madeHere(git: Git, { brief, remoteUrl }: StepContext): Promise<Ma
   const tips = (listed.stdout.toString().match(/^\w+/gm) ?? []).filter((tip) => commits.has(tip));
   const ours = new Set(await notUnder([...everPushed, ...tips]));
   return new Map(commits.entries().filter(([id]) => ours.has(id)));
-}
-
-async function output(git: Git, args: string[], input?: string | Buffer): Promise<Buffer> {
-  const { ok, stdout, stderr } = await git.attempt(args, { input });
-  if (!ok) throw new Error(`git ${args[0]} failed: ${stderr}`);
-  return stdout;
 }
 
 async function sign(commit: CommitObject, { remoteUrl, signal }: StepContext): Promise<string> {

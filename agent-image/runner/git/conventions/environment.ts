@@ -64,7 +64,7 @@ export function withCommitConventions(env: Environment, { author, commits }: Bri
 }
 
 /** After those that the environment has already. */
-function configVariables(env: Environment, settings: [key: string, value: string][]): Environment {
+export function configVariables(env: Environment, settings: [key: string, value: string][]): Environment {
   const first = Number(env.GIT_CONFIG_COUNT) || 0;
   const variables = settings.flatMap(([key, value], index) => [
     [`GIT_CONFIG_KEY_${first + index}`, key],
