@@ -646,8 +646,10 @@ spec:
                       maxItems: 32
                       items:
                         type: string
-                        minLength: 1
                         maxLength: 256
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[-\w.]+(/[-\w.*]+)+$')
+                            message: must be OWNER/NAME, such as acme/vendor-*, with no * in OWNER
                     repositories:
                       description: Other WatchedRepos, which are checked out beside this one to be read.
                       type: array

@@ -17,10 +17,12 @@ export function basicCredentials(username: string, password: string): string {
 }
 
 /** Every form in which a credential leaves the gateway, and so could be echoed back. */
-export function secretsOf({ models, cache, git, network, telemetry, mcpServers = [] }: GatewayConfig): string[] {
+export function secretsOf(config: GatewayConfig): string[] {
+  const { models, cache, git, network, telemetry, mcpServers = [] } = config;
   const proxies = [network.httpProxy ?? '', network.httpsProxy ?? ''].filter((proxy) => proxy.includes('@'));
   const logins = [
-    ...(git ? [git] : []),
+    ...(git ? [git, ...(config.submodules?.tokens ?? []).map(({ password }) => ({ ...git, password }))] : []),
+    ...(config.siblings ?? []),
     ...proxies
       .map((proxy) => URL.parse(proxy))
       .map((url) => ({ username: decode(url?.username ?? ''), password: decode(url?.password ?? '') })),

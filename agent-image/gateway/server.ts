@@ -8,6 +8,7 @@ import { readConfig, secretsOf } from './config.ts';
 import { Forwarder } from './events/forwarder.ts';
 import { relayEvent } from './events/relay.ts';
 import { mebibyte } from './exchange.ts';
+import { dependencyService } from './git/dependencies.ts';
 import { advertiseRefs, receivePack, sendGitError, uploadPack } from './git/proxy.ts';
 import { LfsRelay, lfsService } from './lfs/relay.ts';
 import { relayMcp, sendMcpError } from './mcp/proxy.ts';
@@ -86,6 +87,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
         'DELETE /mcp/': (exchange) => relayMcp(exchange, 'DELETE'),
       },
     },
+    dependencyService,
     cacheService(seal),
     lfsService(lfs),
   ]);

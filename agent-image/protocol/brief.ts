@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { attachmentsSchema } from './attachments.ts';
 import { cacheBriefSchema } from './cache.ts';
+import { siblingsBriefSchema, submodulesBriefSchema } from './dependencies.ts';
 import { identity } from './identity.ts';
 import { serviceSchema } from './services.ts';
 
@@ -130,6 +131,8 @@ export const briefSchema = z.object({
       nodeOptions: z.string().optional(),
     })
     .optional(),
+  submodules: submodulesBriefSchema.optional(),
+  siblings: siblingsBriefSchema.optional(),
   /** What the pool adds. */
   custom: z
     .object({

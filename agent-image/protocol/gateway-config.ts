@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { briefSchema } from './brief.ts';
 import { cacheAccessSchema } from './cache.ts';
+import { siblingAccessSchema, submoduleAccessSchema } from './dependencies.ts';
 import { identity } from './identity.ts';
 
 const usd = z.number().min(0);
@@ -38,6 +39,8 @@ export const gatewayConfigSchema = z.object({
       protectedBranches: z.array(z.string()),
     })
     .optional(),
+  submodules: submoduleAccessSchema.optional(),
+  siblings: siblingAccessSchema.optional(),
   /** Served at /git/sign, and only with `git.pushBranch`. */
   signing: z.object({ privateKey: secret, committer: identity }).optional(),
   /** Served at /cache. */

@@ -31,6 +31,12 @@ export const podLayout = {
 /** In the workspace: each step's events as STEP.jsonl, for when its pod is gone. */
 export const stepLogsFolder = 'logs';
 
+/** What the workspace holds beside the checkout. No sibling repository can have such a name. */
+export const workspaceFolders: readonly string[] = [
+  ...['repo', 'repo.damaged', 'repo.cloning', 'checkout', 'checkout.cloning', 'set-aside', 'displaced'],
+  ...['claude', 'screenshots', 'evidence', 'caches', 'caches.transit', 'state', stepLogsFolder],
+];
+
 export const briefFile = 'brief.json';
 export const steeringFile = 'steering.json';
 export const gatewayConfigFile = 'gateway.json';

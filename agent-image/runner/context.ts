@@ -26,6 +26,8 @@ export interface StepContext {
   progress?: Progress;
   /** Absent if the step shares none. */
   cache?: StepCache;
+  /** What the agent is to be told of the files that it finds, by the checkout's folder or another topic. */
+  notes: Map<string, string>;
   /** Counted as they happen, so that a step that fails reports them too. */
   usage: { turns: number };
   /** The agent's latest insight, kept here for the same reason. */

@@ -15,6 +15,7 @@ import { stepEnvironment } from './environment.ts';
 import { messageOf, StepFailure } from './failure.ts';
 import { withCommitConventions } from './git/conventions/environment.ts';
 import { withLfs } from './git/lfs/environment.ts';
+import { withSubmoduleUrls } from './git/submodules/rewrites.ts';
 import { WorkingBranch } from './git/working-branch.ts';
 import { requireUsableImage } from './image/check.ts';
 import { fitToImage } from './image/fit.ts';
@@ -112,7 +113,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     brief,
     places,
   );
-  const family = new ProcessFamily(withLfs(env, workspace, places));
+  const family = new ProcessFamily(withSubmoduleUrls(withLfs(env, workspace, places), brief, places));
   const steering = new SteeringInbox(join(options.briefDirectory, steeringFile), workspace, log);
   const cache =
     brief.cache && new SharedCache({ brief, workspace, env: family.env, log, signal }, brief.cache, options.gatewayUrl);
@@ -130,6 +131,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     signal,
     progress: brief.limits?.resumes ? new Progress(family.env) : undefined,
     cache,
+    notes: new Map(),
     usage: { turns: 0 },
     learned: {},
   };

@@ -125,7 +125,7 @@ test.concurrent('an awkward issue in an awkward repository is merged like any ot
   expect(status.baseBranch).toBe('trunk');
   expect(status.warnings).toEqual([
     expect.stringContaining('the oldest comments'),
-    expect.stringContaining('submodules'),
+    expect.stringContaining('spec.environment.submodules: - acme/library'),
     expect.stringContaining('Git LFS'),
     expect.stringMatching(/Never loaded.*settings.json, .mcp.json/),
   ]);

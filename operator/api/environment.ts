@@ -101,7 +101,7 @@ const fields = z.object({
     .describe("Containers beside the agent, such as a database, in the steps that run the repository's code."),
   cache: cache.optional().describe('What steps share through the object store.'),
   submodules: z
-    .array(z.string().min(1).max(256))
+    .array(matching(/^[-\w.]+(\/[-\w.*]+)+$/, 256, 'must be OWNER/NAME, such as acme/vendor-*, with no * in OWNER'))
     .max(32)
     .optional()
     .describe('The repositories of this forge that may be fetched as submodules, such as `acme/vendor-*`.'),

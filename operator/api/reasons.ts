@@ -57,6 +57,10 @@ const pools = {
     'If it lasts, check the way there.',
   ],
   CommandFailed: ["The channel's last command failed, or could not be run.", "Read its Job's log."],
+  SiblingNotReady: [
+    'A WatchedRepo that `environment.repositories` names is missing or cannot be read.',
+    'Create or mend it, as the message says.',
+  ],
   BaseBranchNotFound: ['The base branch does not exist.', 'Push a first commit, or mend `baseBranch`.'],
 } as const satisfies Explained;
 

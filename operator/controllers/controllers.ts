@@ -66,7 +66,7 @@ export function createControllers(cluster: Cluster, http: Http, sideHttp: Http, 
     neighbours: new Neighbours(cluster),
     lines: new Lines(cluster, shared.wakeExpedition),
     observer: new StepObserver(cluster, settings),
-    launcher: new StepLauncher(cluster, accounts, settings, shared.stores),
+    launcher: new StepLauncher(cluster, accounts, settings, shared.stores, shared.connections),
   });
   const queues: Record<'pools' | 'repos' | 'intake' | 'mail' | 'merges' | 'expeditions', Controller> = {
     pools: controller('agentpool', 2, poolReconciler({ ...shared, dnsServers: settings.dnsServers })),

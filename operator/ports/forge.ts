@@ -15,6 +15,8 @@ export interface Forge extends Uploads {
   outlook(baseBranch: string): Promise<Outlook>;
   /** What the gateway uses for git. Where the forge can narrow a token, it is narrowed to `access`. */
   gitCredential(access: 'read' | 'write'): Promise<GitCredential>;
+  /** Where `gitCredential` is good for this repository alone: tokens that read the others which `patterns` match. */
+  readTokens?(patterns: string[]): Promise<ReadToken[]>;
   branch(name: string): Promise<Branch | undefined>;
   deleteBranch(name: string): Promise<void>;
   /** How `head` relates to `base`; each is a branch or a commit. Undefined if the forge lacks one of them. */
@@ -90,6 +92,10 @@ export interface Repository {
   /** Proven over git as well, since an API reports the account's rights and not the token's. */
   canPush: boolean;
   archived: boolean;
+  /** Where groups nest. Absent: it is the last two segments of the URL. */
+  fullName?: string;
+  /** What the forge shows people to clone it by, which may be on other hosts than the one that we reach it at. */
+  cloneUrls?: string[];
   /** What this server or its version lacks, and what is done instead, each in a sentence. */
   limitations?: string[];
   /** The account that the credential acts as. */
@@ -109,6 +115,11 @@ export interface GitCredential {
   password: string;
   /** Epoch milliseconds. Absent for a token that does not run out during a step. */
   expiresAt?: number;
+}
+
+export interface ReadToken {
+  patterns: string[];
+  password: string;
 }
 
 export interface Branch {

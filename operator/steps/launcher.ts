@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Steering } from '../../agent-image/protocol/brief.ts';
 import { type GatewayConfig, gatewayConfigSchema } from '../../agent-image/protocol/gateway-config.ts';
 import { briefFile, gatewayConfigFile, steeringFile } from '../../agent-image/protocol/pod-layout.ts';
@@ -9,16 +10,19 @@ import type { Step, StepKind } from '../api/expedition-status.ts';
 import { stagesOf } from '../api/missions.ts';
 import { dryRunName } from '../api/names.ts';
 import { podAnnotations } from '../api/step-pod.ts';
+import type { WatchedRepo } from '../api/watched-repo.ts';
 import { findCondition } from '../lib/kube/conditions.ts';
 import { isAlreadyExists } from '../lib/kube/errors.ts';
 import { type KubeObject, keyOf, type PersistentVolumeClaim, type Stored } from '../lib/kube/objects.ts';
 import { configMaps, jobs, persistentVolumeClaims, pods, type Resource, secrets } from '../lib/kube/resources.ts';
 import { parseJson } from '../lib/text/json.ts';
+import type { Fault } from '../pipeline/reading.ts';
 import { poolNames } from '../pipeline/routing.ts';
 import { stepKinds } from '../pipeline/step-kinds.ts';
 import type { Accounts } from '../pools/accounts.ts';
 import type { Forge } from '../ports/forge.ts';
 import type { Cluster } from '../runtime/cluster.ts';
+import type { Connections } from '../runtime/connections.ts';
 import { readPoolAccess } from '../runtime/credentials.ts';
 import { agentStarted } from '../runtime/pod-state.ts';
 import { briefedData, pointsData } from '../runtime/step-record.ts';
@@ -34,6 +38,7 @@ import { promptFor } from './briefs/prompts.ts';
 import type { Work } from './briefs/work.ts';
 import { askedForClass, childMetadata, workspacePvc } from './children.ts';
 import { commitSettings } from './commit-settings.ts';
+import { renewDependencies } from './environment/dependencies.ts';
 import { provide } from './environment/environment.ts';
 import { stepJob } from './job.ts';
 import type { PodSettings } from './pod-settings.ts';
@@ -46,8 +51,10 @@ export class StepLauncher {
   readonly #accounts: Accounts;
   readonly #settings: PodSettings;
   readonly #stores: Stores;
+  readonly #connections: Connections;
 
-  constructor(cluster: Cluster, accounts: Accounts, settings: PodSettings, stores: Stores) {
+  constructor(cluster: Cluster, accounts: Accounts, settings: PodSettings, stores: Stores, connections: Connections) {
+    this.#connections = connections;
     this.#accounts = accounts;
     this.#cluster = cluster;
     this.#settings = settings;
@@ -65,7 +72,15 @@ export class StepLauncher {
       skill ? readPoolAccess(this.#cluster.client, pool, step.model) : undefined,
       isLight ? undefined : this.#gitAccess(connection.forge, step),
       commitSettings(this.#cluster.client, work, step),
-      provide({ ...work, step, pool, cluster: this.#cluster, settings: this.#settings, stores: this.#stores }),
+      provide({
+        ...work,
+        step,
+        pool,
+        cluster: this.#cluster,
+        settings: this.#settings,
+        stores: this.#stores,
+        connections: this.#connections,
+      }),
     ]);
     await tellLeftOut(work, material);
     const store = storeInParts(this.#cluster.client, expedition, step.name);
@@ -136,22 +151,30 @@ export class StepLauncher {
     return git?.renewAt ?? Number.POSITIVE_INFINITY;
   }
 
-  /** An App's token lasts an hour, and a step may last longer. Resolves to the time of the next renewal. */
-  async renew(expedition: Expedition, step: Step, forge: Forge): Promise<number> {
-    if (stepKinds[step.kind].isLight) return Number.POSITIVE_INFINITY;
+  /** An App's token lasts an hour, and a step may last longer. `fault` is why one of them was not renewed. */
+  async renew(expedition: Expedition, step: Step, repo: WatchedRepo): Promise<{ renewAt: number; fault?: Fault }> {
+    if (stepKinds[step.kind].isLight) return { renewAt: Number.POSITIVE_INFINITY };
     const { client, clock } = this.#cluster;
+    const { forge } = await this.#connections.get(repo);
     const { credential, renewAt } = await this.#gitAccess(forge, step);
     const secret = await client.get(secrets, refOf(expedition, step));
     const config = parseJson(
       gatewayConfigSchema,
       Buffer.from(secret?.data?.[gatewayConfigFile] ?? '', 'base64').toString(),
     );
-    if (secret && config?.git && config.git.password !== credential.password) {
-      const renewed = { ...config, git: { ...config.git, password: credential.password } };
+    if (!secret || !config?.git) return { renewAt };
+    const others = await renewDependencies(
+      { cluster: this.#cluster, connections: this.#connections },
+      repo,
+      forge,
+      config,
+    );
+    const renewed = { ...config, ...others.renewed, git: { ...config.git, password: credential.password } };
+    if (!isDeepStrictEqual(renewed, config)) {
       await client.update(secrets, { ...secret, stringData: { [gatewayConfigFile]: JSON.stringify(renewed) } });
       await this.#annotatePod(expedition, step, { [podAnnotations.renewedAt]: timestamp(clock.now()) });
     }
-    return renewAt;
+    return { renewAt, fault: others.faults[0] };
   }
 
   async steer(expedition: Expedition, step: Step): Promise<void> {

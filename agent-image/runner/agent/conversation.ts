@@ -6,6 +6,7 @@ import type { StepContext, TaskOf } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import type { Git } from '../git/git.ts';
 import { lfsInstructions } from '../git/lfs/instructions.ts';
+import { siblingsTopic } from '../git/siblings.ts';
 import { writeProjectFolder } from '../guidance/project-folder.ts';
 import { type StepGuidance, stepGuidance } from '../guidance/step-guidance.ts';
 import type { McpServer } from '../toolkit.ts';
@@ -49,9 +50,12 @@ export class Conversation {
     }
     const guidance = await this.guidance();
     const attached = this.#hasAsked ? undefined : await unpackAttachments(this.#context);
+    const { notes } = this.#context;
+    // Not in the system prompt, since the branch chooses the submodules' names.
+    const layout = this.#hasAsked ? undefined : paragraphs(notes.get(git.directory), notes.get(siblingsTopic));
     const taskFile = join(this.#context.directories.temporary, 'task.md');
     // Claude Code summarises a long conversation, and the wording of the task would go with it.
-    if (!this.#hasAsked) await writeFile(taskFile, paragraphs(agent.opening, agent.prompt));
+    if (!this.#hasAsked) await writeFile(taskFile, paragraphs(agent.opening, agent.prompt, layout));
     this.#hasAsked = true;
     await this.#context.cache?.seal();
     log.phase('agent');
@@ -71,7 +75,7 @@ export class Conversation {
       plugins: [toolkit.skillsDirectory, ...toolkit.plugins],
       mcpServers: [...mcpServers, ...toolkit.mcpServers],
       opening: agent.opening,
-      prompt: paragraphs(prompt, attached?.words),
+      prompt: paragraphs(prompt, layout, attached?.words),
       images: attached?.images,
       answerSchema,
       steering: steerable ? steering.feed() : undefined,

@@ -73,6 +73,13 @@ export function salvagedPrompt(commit: string): string {
 }
 
 export function refusalPrompt({ of, subject, output }: Refusal): string {
+  if (of === 'submodules') {
+    return paragraphs(
+      `Nothing was pushed, because other clones could not check out your commits:\n${clipMiddle(output, 16_000)}`,
+      'Nothing can be pushed to a submodule from here. Amend the commits that are not pushed yet, so that none of them has ' +
+        'this, and run `git submodule update`. If the task needs a change there, answer couldNot and say which.',
+    );
+  }
   const [what, remedy] = {
     commit: [
       `the commit "${subject}"`,

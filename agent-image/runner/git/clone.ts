@@ -4,6 +4,8 @@ import type { StepContext } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import { Git } from './git.ts';
 import { checkOutPointers, fetchLfsFiles } from './lfs/download.ts';
+import { checkOutSiblings } from './siblings.ts';
+import { syncSubmodules } from './submodules/sync.ts';
 
 export const remoteRef = (branch: string) => `refs/remotes/origin/${branch}`;
 
@@ -80,13 +82,7 @@ export async function freshCheckout(context: StepContext, commit: string): Promi
   await writeFile(git.internalPath('info', 'attributes'), '* !diff\n');
   await checkOutPointers(git, '--detach', commit);
   await fetchLfsFiles(git, context);
-  await warnOfMissingContent(git, context);
+  await syncSubmodules(git, context);
+  await checkOutSiblings(context);
   return git;
-}
-
-export async function warnOfMissingContent(git: Git, { log }: StepContext): Promise<void> {
-  const files = await git.list('ls-files', '--stage');
-  if (files.some((entry) => entry.startsWith('160000 '))) {
-    log.warn('The repository has submodules. They cannot be fetched through the gateway, so their folders are empty.');
-  }
 }

@@ -57,6 +57,8 @@ export class Commits {
   /** Hands a refusal back, or ends the step if there have been too many. */
   mend(refusal: Refusal, { hooks }: Author): Promise<string | undefined> {
     if (!hooks || this.#refusals++ >= maxRefusals) {
+      if (refusal.of === 'submodules')
+        throw new StepFailure('PushRefused', `Could not push ${refusal.subject}. ${clipStart(refusal.output, 3000)}`);
       const what = refusal.of === 'history' ? refusal.subject : `the ${refusal.of} "${refusal.subject}"`;
       throw new StepFailure('HookRefused', `The repository's hooks refuse ${what}: ${clipStart(refusal.output, 3000)}`);
     }

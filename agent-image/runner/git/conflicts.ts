@@ -59,8 +59,10 @@ async function markedPointers(git: Git, { ours, theirs }: Merge): Promise<Set<st
 async function undecidedFiles(git: Git): Promise<Set<string>> {
   const undecided = new Set<string>();
   for (const entry of await git.list('ls-files', '--unmerged')) {
-    const [, blob, path] = entry.match(/^\d+ (\w+) [23]\t(.*)$/s) ?? [];
+    const [, mode, blob, path] = entry.match(/^(\d+) (\w+) [23]\t(.*)$/s) ?? [];
     if (!path) continue;
+    // Only `git add` shows that a submodule's commit was chosen.
+    if (mode === '160000') undecided.add(path);
     const { stdout } = await git.attempt(['hash-object', '--', path]);
     if (stdout.toString().trim() === blob) undecided.add(path);
   }

@@ -13,8 +13,8 @@ import { checkForDrift, isAbsentInCi, withoutFiles } from './set-aside.ts';
 
 /** What the repository's hooks said no to. */
 export interface Refusal {
-  /** A commit that the runner tried to make, a merge, commits that exist, or the push. */
-  of: 'commit' | 'merge' | 'history' | 'push';
+  /** A commit that the runner tried to make, a merge, commits that exist, or the push. `submodules` is the runner's own. */
+  of: 'commit' | 'merge' | 'history' | 'push' | 'submodules';
   /** The commit's subject, or what else names the thing. */
   subject: string;
   output: string;

@@ -11,6 +11,7 @@ import { fetchLfsFiles } from './lfs/download.ts';
 import { removeStaleLocks } from './repair.ts';
 import { withoutFiles } from './set-aside.ts';
 import { collidesWith, pathsOf, stage, unstage } from './status.ts';
+import { prepareSubmodules, syncSubmodules } from './submodules/sync.ts';
 
 /** Brings others' commits into the branch. */
 export class Merges {
@@ -45,7 +46,9 @@ export class Merges {
       '--no-edit',
       ...messageOptions(subject, author),
     ];
-    const output = await this.makingWayFor(incoming, () => this.#commits.run(author, 'merge', ...options, theirs));
+    const output = await this.makingWayFor(theirs, incoming, () =>
+      this.#commits.run(author, 'merge', ...options, theirs),
+    );
     this.count++;
     if (!output) return fetchLfsFiles(git, this.#context);
     const merge = await unfinishedMerge(git, this.#context.workspace);
@@ -60,7 +63,7 @@ export class Merges {
     await this.#decideIfInTheWayOf(await git.list('diff', '--name-only', replaced, theirs, '--'), author);
     if (await git.run('rev-list', '--merges', `${replaced}..HEAD`)) return false;
     this.count++;
-    return this.makingWayFor(await git.list('diff', '--name-only', 'HEAD', theirs, '--'), async () => {
+    return this.makingWayFor(theirs, await git.list('diff', '--name-only', 'HEAD', theirs, '--'), async () => {
       if (await git.succeeds('rebase', '--quiet', '--no-autostash', '--onto', theirs, replaced)) return true;
       await git.attempt(['rebase', '--abort']);
       return false;
@@ -96,7 +99,7 @@ export class Merges {
   }
 
   /** Git refuses or overwrites uncommitted files that lie where `incoming` ones go, and needs an index that is clean. */
-  async makingWayFor<T>(incoming: string[], run: () => Promise<T>): Promise<T> {
+  async makingWayFor<T>(theirs: string, incoming: string[], run: () => Promise<T>): Promise<T> {
     const files = await this.#leftovers.list();
     const changed = files.filter(
       ({ change, staged, writer }) => (change !== 'new' && writer !== 'checkout') || staged !== 'none',
@@ -104,7 +107,12 @@ export class Merges {
     // A new file may also lie where a deleted folder comes back.
     const collides = collidesWith([...incoming, ...pathsOf(changed)]);
     const inTheWay = files.filter(({ path }) => collides(path));
-    return withoutFiles(this.#git, this.#context, this.#leftovers, inTheWay, run);
+    await prepareSubmodules(this.#git, this.#context, theirs, incoming);
+    const result = await withoutFiles(this.#git, this.#context, this.#leftovers, inTheWay, run);
+    // While they were behind, they were taken for something that a hook wrote.
+    const moved = await syncSubmodules(this.#git, this.#context);
+    if (moved.length > 0) this.#leftovers.forget(moved);
+    return result;
   }
 
   async #decideIfInTheWayOf(incoming: string[], author: Author): Promise<void> {

@@ -88,7 +88,7 @@ export async function putBack(git: Git, { workspace, brief, log }: StepContext, 
     log.warn(`Uncommitted files were in the way of new commits, and are now in ${keptIn}: ${kept.join(', ')}`);
 }
 
-function move(from: string, to: string, path: string): boolean {
+export function move(from: string, to: string, path: string): boolean {
   const [source, target] = [join(from, path), join(to, path)];
   if (!lstatSync(source, { throwIfNoEntry: false })) return false;
   mkdirSync(dirname(target), { recursive: true });

@@ -74,6 +74,6 @@ test('reports a refused push', async () => {
 test('carries on without submodules, and says so', async () => {
   const rig = createRig(`mkdir sub; git update-index --add --cacheinfo 160000,${'1'.repeat(40)},sub`);
   const { report } = await rig.step([{ run: 'touch b' }]);
-  expect(report.warnings).toEqual([expect.stringContaining('submodules')]);
+  expect(report.warnings).toEqual([expect.stringContaining('"sub" is empty')]);
   expect(rig.pushedFiles()).toEqual(['b', 'sub']);
 });

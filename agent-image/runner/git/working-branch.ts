@@ -1,11 +1,12 @@
 import type { StepContext } from '../context.ts';
 import { StepFailure } from '../failure.ts';
-import { completePartialClone, fetchBranches, remoteRef, warnOfMissingContent } from './clone.ts';
+import { completePartialClone, fetchBranches, remoteRef } from './clone.ts';
 import { type Author, Commits } from './commits.ts';
 import { unfinishedMerge } from './conflicts.ts';
 import { conformCommits, warnOfUnconformed } from './conventions/conform.ts';
 import { Git } from './git.ts';
 import { revealHiddenFiles } from './hidden-files.ts';
+import type { Refusal } from './hooks.ts';
 import { Leftovers } from './leftovers.ts';
 import { convertRawFiles } from './lfs/convert.ts';
 import { fetchLfsFiles } from './lfs/download.ts';
@@ -15,6 +16,10 @@ import { pushHead } from './push.ts';
 import { ensureRepository, readAnchor, recordAnchor, removeStaleLocks } from './repair.ts';
 import { abandonRebase, asChangeTo, commitOnTop, droppedCommit, isReplaced, restorePushedHistory } from './rewrites.ts';
 import { putBack } from './set-aside.ts';
+import { checkOutSiblings } from './siblings.ts';
+import { undoReadOnlyEdits } from './submodules/edits.ts';
+import { syncSubmodules } from './submodules/sync.ts';
+import { findUnpushable } from './submodules/unpushable.ts';
 import { changedWorkflows, isAboutWorkflows, workflowAdvice } from './workflows.ts';
 
 const maxPushAttempts = 3;
@@ -45,6 +50,9 @@ export class WorkingBranch {
   async open(): Promise<{ unpushed: boolean; earlierWork: string | undefined }> {
     this.#context.log.phase('checkout');
     const { fetched } = await ensureRepository(this.git, this.#context);
+    await undoReadOnlyEdits(this.git, this.#context);
+    // One that is behind or damaged would pass for unpushed work.
+    await syncSubmodules(this.git, this.#context);
     await revealHiddenFiles(this.git, this.#context.workspace, this.leftovers);
     await this.commits.hooks.undoRewind();
     await this.leftovers.endCommand();
@@ -60,10 +68,11 @@ export class WorkingBranch {
       await fetchBranches(this.git, this.#context);
       await completePartialClone(this.git);
       if (!unpushed) await this.#followRemote();
+      await syncSubmodules(this.git, this.#context);
     }
+    await checkOutSiblings(this.#context);
     await this.#setUpstream();
     await fetchLfsFiles(this.git, this.#context);
-    await warnOfMissingContent(this.git, this.#context);
     return { unpushed, earlierWork };
   }
 
@@ -190,13 +199,20 @@ export class WorkingBranch {
       await convertRawFiles(this.git, this.#context);
       // Before the hooks, which may look for a sign-off or a signature.
       await conformCommits(this.git, this.#context);
-      if (!author.hooks) return;
       const { hooks } = this.commits;
-      const refusal = (await hooks.checkUnpushed()) ?? (await hooks.checkPush());
+      const refusal =
+        (await this.#checkSubmodules()) ??
+        (author.hooks && ((await hooks.checkUnpushed()) ?? (await hooks.checkPush())));
       if (!refusal) return;
       await this.commits.mend(refusal, author);
       await this.reclaim(author);
     }
+  }
+
+  async #checkSubmodules(): Promise<Refusal | undefined> {
+    const problems = (await findUnpushable(this.git, this.#context)).map(({ problem }) => problem);
+    for (const problem of problems.slice(0, 3)) this.#context.log.warn(`${problem} That was not pushed.`);
+    return problems.length > 0 ? { of: 'submodules', subject: this.#name, output: problems.join('\n') } : undefined;
   }
 
   /** GitHub also refuses a branch that merely has an older workflow than its base. Merging the base mends that. */
@@ -214,7 +230,7 @@ export class WorkingBranch {
     const target = (await this.remoteHead()) ?? (atBase ? await this.git.resolve(this.#base) : undefined);
     if (!target) return;
     const incoming = await this.git.list('diff', '--name-only', 'HEAD', target, '--');
-    await this.merges.makingWayFor(incoming, () =>
+    await this.merges.makingWayFor(target, incoming, () =>
       this.git.run('checkout', '--quiet', '--force', '-B', this.#name, target),
     );
     recordAnchor(this.#context.workspace, target);

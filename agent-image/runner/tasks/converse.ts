@@ -8,6 +8,7 @@ import { commitSubject } from '../git/commit-subject.ts';
 import type { Author } from '../git/commits.ts';
 import { confineChanges } from '../git/confine.ts';
 import { outlineOf } from '../git/outline.ts';
+import { keepingReadOnly } from '../git/submodules/agent-turn.ts';
 import { WorkingBranch } from '../git/working-branch.ts';
 import { checkedChange, templateOmissions, templatePrompt } from '../template/fill.ts';
 import { findTemplates } from '../template/find.ts';
@@ -19,8 +20,10 @@ export async function converse(context: StepContext, task: TaskOf<'converse'>): 
   const branch = new WorkingBranch(context);
   const { git, leftovers, commits } = branch;
   const options = { id: task.conversation, agent, git };
-  const ask = (prompt: string, steerable = false) =>
-    new Conversation(context, { ...options, steerable }).ask(prompt, turnAnswerSchema);
+  const ask = async (prompt: string, steerable = false) => {
+    const conversation = new Conversation(context, { ...options, steerable });
+    return (await keepingReadOnly(git, context, () => conversation.ask(prompt, turnAnswerSchema))).answers;
+  };
   let commitMessage = 'docs: write a specification';
   let isSetUp = false;
   const setUp = async () => {

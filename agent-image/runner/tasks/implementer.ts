@@ -15,10 +15,16 @@ import type { StepContext, TaskOf } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import { isUndecided, isWork, type Leftover } from '../git/leftovers.ts';
 import { checkForDrift, isAbsentInCi, withoutFiles } from '../git/set-aside.ts';
+import { pathsOf } from '../git/status.ts';
+import { keepingReadOnly } from '../git/submodules/agent-turn.ts';
+import { syncSubmodules } from '../git/submodules/sync.ts';
+import { undoneEditsPrompt } from '../git/submodules/wording.ts';
 import type { WorkingBranch } from '../git/working-branch.ts';
 import { ProcessFamily } from '../processes.ts';
 import { Committer } from './committer.ts';
 import { failureOf, hooksMayBeMissing, runCommand } from './repository-commands.ts';
+
+const maxUndoneNotices = 3;
 
 /** The agent at work on the branch, with the repository's commands to check it. */
 export class Implementer {
@@ -29,6 +35,9 @@ export class Implementer {
   readonly #branch: WorkingBranch;
   readonly #conversation: Conversation;
   readonly #answers: WorkAnswer[] = [];
+  /** Files in submodules and siblings. A test run may write the same ones in every turn. */
+  readonly #toldUndone = new Set<string>();
+  #timesToldUndone = 0;
   /** How many merges there had been when `setup` last passed. Another may change the dependencies. */
   #setUpAt: number | undefined;
   /** What the last `setup` has left running. */
@@ -61,14 +70,23 @@ export class Implementer {
   }
 
   async ask(prompt: string): Promise<WorkAnswer> {
-    const answers = await this.#conversation.ask(prompt, workAnswerSchema);
+    const { answers, undone } = await keepingReadOnly(this.#branch.git, this.#context, () =>
+      this.#conversation.ask(prompt, workAnswerSchema),
+    );
     for (const { insight } of answers) if (insight?.confirms || insight?.text) this.#context.learned.insight = insight;
     for (const each of answers) this.committer.hear(each);
     const answer = answers.reduce(combineAnswers);
     if (answer.outcome === 'couldNot') throw new StepFailure('AgentGaveUp', answer.summary);
     if (answer.outcome === 'question') throw new Question(answer.summary);
     this.#answers.push(answer);
-    return answer;
+    if (undone.length === 0) return answer;
+    // They may have taken the place of what `setup` wrote there.
+    this.#setUpAt = undefined;
+    const news = undone.filter((path) => !this.#toldUndone.has(path));
+    for (const path of news) this.#toldUndone.add(path);
+    return news.length > 0 && this.#timesToldUndone++ < maxUndoneNotices
+      ? combineAnswers(answer, await this.ask(undoneEditsPrompt(news)))
+      : answer;
   }
 
   /** Sets the repository up and gives the agent a skill with its task. */
@@ -137,6 +155,7 @@ export class Implementer {
     const { git, leftovers } = this.#branch;
     if (!this.#context.brief.commands.verify) return { failed: await this.#setUp(), without: [] };
     const without = (await leftovers.list()).filter(isAbsentInCi);
+    if (without.length > 0) await syncSubmodules(git, this.#context, pathsOf(without));
     // The agent's edits may have taken the place of setup's, or have changed what it installs.
     if (without.some(({ writer, change }) => writer === 'agent' && change !== 'new')) this.#setUpAt = undefined;
     const verify = () => runCommand(this.#context, 'verify', git.directory);

@@ -2,9 +2,10 @@ import { writingCalls } from '../agent/claude-calls.ts';
 import type { StepContext, TaskResult } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import { byProductsAmong } from '../git/by-products.ts';
-import type { Author } from '../git/commits.ts';
+import { type Author, messageOptions } from '../git/commits.ts';
 import { unpushedCommits } from '../git/rewrites.ts';
-import { pathsOf } from '../git/status.ts';
+import { pathsOf, unstage } from '../git/status.ts';
+import { findUnpushable } from '../git/submodules/unpushable.ts';
 import { WorkingBranch } from '../git/working-branch.ts';
 
 const subject = 'chore: save unfinished work';
@@ -28,6 +29,7 @@ export async function salvage(context: StepContext): Promise<TaskResult> {
   await branch.reclaim(nobody);
   await undoSweepingCommits(branch);
   await nobody.decide();
+  await takeOutUnpushable(context, branch, nobody);
   if ((await unpushedCommits(branch.git)).all.length === 0) return unchanged();
   const headSha = await branch.push(nobody);
   const message = `Pushed the unfinished work to ${context.brief.branch}, skipping the repository's hooks.`;
@@ -52,6 +54,18 @@ async function undoSweepingCommits({ git, leftovers }: WorkingBranch): Promise<v
   if ((await leftovers.takeCommitted()).length === 0) return;
   const sinceMerge = (await unpushedCommits(git)).sinceMerge.at(-1);
   if (sinceMerge) await git.run('reset', '--quiet', '--soft', sinceMerge.parent);
+}
+
+/** A link to a commit that exists only here must not keep the rest of the work from being saved. */
+async function takeOutUnpushable(context: StepContext, { git, commits }: WorkingBranch, nobody: Author): Promise<void> {
+  const unpushable = await findUnpushable(git, context);
+  const start = unpushable.length > 0 && (await unpushedCommits(git)).sinceMerge.at(-1)?.parent;
+  if (!start) return;
+  for (const { problem } of unpushable.slice(0, 3)) context.log.warn(`${problem} That was not pushed.`);
+  await git.run('reset', '--quiet', '--soft', start);
+  await unstage(git, pathsOf(unpushable));
+  if (!(await git.succeeds('diff', '--cached', '--quiet')))
+    await commits.run(nobody, 'commit', '--quiet', ...messageOptions(subject, nobody));
 }
 
 /** The branch's head, if a salvage made it. */

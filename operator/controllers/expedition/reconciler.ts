@@ -130,11 +130,10 @@ export class ExpeditionReconciler {
     const step = activeStep(expedition.status);
     if (!step || !repo || hasMoved(expedition.status, repo.spec)) return never;
     if (memory.renewAt !== undefined && cluster.clock.now() < memory.renewAt) return memory.renewAt;
-    const renewal = await reading(
-      this.#with.connections.get(repo).then(({ forge }) => launcher.renew(expedition, step, forge)),
-    );
-    if (!renewal.ok) log.warn({ fault: renewal.fault }, "Could not renew the step's git credential");
-    memory.renewAt = renewal.ok ? renewal.value : cluster.clock.now() + pollIntervalMs;
+    const renewal = await reading(launcher.renew(expedition, step, repo));
+    const { fault } = renewal.ok ? renewal.value : renewal;
+    if (fault) log.warn({ fault }, "Could not renew the step's git credential");
+    memory.renewAt = renewal.ok && !fault ? renewal.value.renewAt : cluster.clock.now() + pollIntervalMs;
     return memory.renewAt;
   }
 

@@ -8,7 +8,6 @@ import { afterResume } from '../../journal/breaker.ts';
 import type { JournalKeeper } from '../../journal/keeper.ts';
 import { journalStatus } from '../../journal/repo-report.ts';
 import { ServiceError } from '../../lib/http/service-error.ts';
-import type { Client } from '../../lib/kube/client.ts';
 import { done, type Reconcile, wait } from '../../lib/kube/controller.ts';
 import { refOf } from '../../lib/kube/objects.ts';
 import { catalogOf } from '../../pipeline/filing/label-catalog.ts';
@@ -17,6 +16,7 @@ import type { Connections } from '../../runtime/connections.ts';
 import { reading } from '../../runtime/faults.ts';
 import { createMissingLabels, findMissingLabels } from '../../runtime/labels.ts';
 import { type Readiness, readinessUpdate, recheckAfter, writeStatus } from '../../runtime/readiness.ts';
+import { siblingProblem } from '../../runtime/siblings.ts';
 import { readSigningKey } from '../../runtime/signing-key.ts';
 import type { Stores } from '../../runtime/store/stores.ts';
 import { branchInTheWay } from './branch-prefix.ts';
@@ -69,7 +69,7 @@ export function repoReconciler({ cluster, connections, keeper, stores, pollInter
     const journal = await keeper.journals.update(metadata, (state) => {
       state.breaker = afterResume(state.breaker, metadata.annotations?.[annotations.resume]);
     });
-    const finding = await check(repo, connections, cluster.client).catch((failure: unknown) => explain(failure, repo));
+    const finding = await check(repo, connections, cluster).catch((failure: unknown) => explain(failure, repo));
     const pools = cluster.poolsIn(metadata.namespace).map((pool) => pool.metadata.name);
     const learned = { pools, labelsNotFound: repo.status.missingLabels, ...finding.learned };
     if (finding.ready) Object.assign(learned, await lookAhead(repo, finding.learned));
@@ -100,7 +100,7 @@ export function repoReconciler({ cluster, connections, keeper, stores, pollInter
   };
 }
 
-async function check(repo: WatchedRepo, connections: Connections, client: Client): Promise<Finding> {
+async function check(repo: WatchedRepo, connections: Connections, cluster: Cluster): Promise<Finding> {
   const { forge, defaultBranch, canPush, archived, account, limitations } = await connections.refresh(repo);
   const base = repo.spec.baseBranch ?? defaultBranch;
   const found = { fields: { defaultBranch, account: account.login }, learned: { notes: limitations ?? [], base } };
@@ -113,12 +113,14 @@ async function check(repo: WatchedRepo, connections: Connections, client: Client
   if (!(await forge.branch(base))) {
     return { ready: false, reason: 'BaseBranchNotFound', message: `${path} has no branch ${base}.`, ...found };
   }
-  await readSigningKey(client, repo);
+  await readSigningKey(cluster.client, repo);
   const inTheWay = await branchInTheWay(forge, repo);
   if (inTheWay) {
     const message = `${path} has a branch ${inTheWay}, so git can make none under ${inTheWay}/. Change commits.branchPrefix.`;
     return { ready: false, reason: 'InvalidSpec', message, ...found };
   }
+  const ofSibling = siblingProblem(cluster, repo);
+  if (ofSibling) return { ...ofSibling, ...found };
   return { ready: true, reason: 'RepositoryReady', message: `${account.login} can push to ${path}.`, ...found };
 }
 

@@ -12,6 +12,8 @@ import { trustLimitations } from './trust-outlook.ts';
 const repositoryReply = nameReply.extend({
   default_branch: z.string(),
   archived: z.boolean(),
+  clone_url: z.string().optional(),
+  ssh_url: z.string().optional(),
   permissions: z.object({ admin: z.boolean(), push: z.boolean() }),
 });
 
@@ -46,6 +48,7 @@ export function repositoryMethods(
         defaultBranch: default_branch,
         archived,
         canPush,
+        cloneUrls: [repository.clone_url, repository.ssh_url].flatMap((url) => url || []),
         limitations: [...ofTrust, ...limitations(server, permissions.admin)],
         account: { login: user.login, name: user.full_name || user.login, email: noReplyAddress(user, git.url) },
       };

@@ -298,6 +298,24 @@ describe('as an App', () => {
     expect(await forge.discussion(number).comments()).toHaveLength(1);
   });
 
+  test('reads submodules with one token for each installation, as narrow as GitHub allows', async () => {
+    const { connect, control, repo } = await start();
+    const [lib, unnamed, without] = ['lib', 'unnamed', 'without'].map((name) => `${repo}-${name}`);
+    for (const name of [lib, unnamed, without, 'vendor/sdk']) await control.createRepository({ repo: name });
+    const { login, ...credential } = await control.createApp({
+      slug: 'reader',
+      repos: [repo, lib, unnamed, 'vendor/sdk'],
+    });
+    const tokens = await connect(credential).forge.readTokens([lib, without, 'vendor/s*', 'nobody/*']);
+    expect(tokens.map(({ patterns }) => patterns)).toEqual([[lib], ['vendor/s*']]);
+    expect(
+      (await control.tokens({ login })).map(({ token, permissions, repos }) => [token, permissions, repos]),
+    ).toEqual([
+      [tokens[0].password, { contents: 'read' }, [lib]],
+      [tokens[1].password, { contents: 'read' }, ['vendor/sdk']],
+    ]);
+  });
+
   test('says what is wrong with its setup', async () => {
     const { connect, control, repo } = await start();
     const app = await control.createApp({ slug: 'viewer', repos: [repo], permissions: { contents: 'read' } });

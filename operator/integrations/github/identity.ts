@@ -2,7 +2,9 @@ import { createAppAuth } from '@octokit/auth-app';
 import * as z from 'zod';
 import { Memo } from '../../lib/http/memo.ts';
 import { isServiceError, ServiceError } from '../../lib/http/service-error.ts';
+import type { Forge } from '../../ports/forge.ts';
 import { type ApiOptions, GitHubApi } from './api.ts';
+import { appReadTokens } from './read-tokens.ts';
 
 /** Who we are on GitHub: a user with a token, or an App's installation. */
 export interface Identity {
@@ -10,6 +12,7 @@ export interface Identity {
   /** The token that `api` uses. */
   apiToken(): Promise<string>;
   gitToken(access: 'read' | 'write'): Promise<{ token: string; expiresAt?: number }>;
+  readTokens?: Forge['readTokens'];
   user(): Promise<User>;
 }
 
@@ -92,7 +95,13 @@ export function appIdentity(target: Target, credential: AppCredential): Identity
   });
   const botUser = async () =>
     api.call(api.rest.users.getByUsername, { username: `${(await installation()).app_slug}[bot]` }, userReply);
-  return { api, apiToken, gitToken: (contents) => mint({ contents }), user: () => user.get('', botUser) };
+  return {
+    api,
+    apiToken,
+    gitToken: (contents) => mint({ contents }),
+    readTokens: (patterns) => appReadTokens(asApp, patterns),
+    user: () => user.get('', botUser),
+  };
 }
 
 /** The library only signs. Its request hook would send a write again after a 401. */

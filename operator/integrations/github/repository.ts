@@ -13,6 +13,7 @@ type RepositoryMethods = Pick<
   Forge,
   | 'repository'
   | 'gitCredential'
+  | 'readTokens'
   | 'branch'
   | 'deleteBranch'
   | 'compare'
@@ -86,6 +87,8 @@ export function repositoryMethods(
       const { token, expiresAt } = await identity.gitToken(access);
       return { url: gitUrl, username: GIT_USER, password: token, ...(expiresAt && { expiresAt }) };
     },
+
+    readTokens: identity.readTokens,
 
     async branch(name) {
       const found = await findBranch(name);

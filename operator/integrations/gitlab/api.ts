@@ -35,6 +35,8 @@ const accessReply = z.object({ access_level: z.number() }).nullish();
 const settingsReply = z.object({
   id: z.number(),
   path_with_namespace: z.string(),
+  http_url_to_repo: z.string().nullish(),
+  ssh_url_to_repo: z.string().nullish(),
   default_branch: z.string().nullish(),
   archived: z.boolean(),
   merge_method: z.string(),

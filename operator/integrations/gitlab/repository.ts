@@ -75,6 +75,8 @@ export function repositoryMethods(api: GitLabApi, people: People, connection: Gi
       return {
         defaultBranch: settings.default_branch,
         archived: settings.archived,
+        fullName: api.path,
+        cloneUrls: [settings.http_url_to_repo, settings.ssh_url_to_repo].flatMap((url) => url || []),
         canPush: pushes && !readOnlyApi,
         limitations: limitations(settings, token?.expires_at ?? undefined),
         account: { login: own.username, name: own.name, email },

@@ -1,4 +1,5 @@
 import { sharedCache } from './cache.ts';
+import { siblings, submodules } from './dependencies.ts';
 import { imageAndVariables } from './image.ts';
 import type { Launch, PodAddition, Provision } from './provision.ts';
 import { revision } from './revision.ts';
@@ -9,6 +10,8 @@ const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [
   imageAndVariables,
   services,
   sharedCache,
+  submodules,
+  siblings,
 ];
 
 /** All that the repository's environment adds to a step. */

@@ -4,6 +4,7 @@ import type { AgentPool } from '../../api/agent-pool.ts';
 import type { Step } from '../../api/expedition-status.ts';
 import type { Container, PodSpec, Volume } from '../../lib/kube/objects.ts';
 import type { Cluster } from '../../runtime/cluster.ts';
+import type { Connections } from '../../runtime/connections.ts';
 import type { Stores } from '../../runtime/store/stores.ts';
 import type { Work } from '../briefs/work.ts';
 import type { PodSettings } from '../pod-settings.ts';
@@ -15,6 +16,7 @@ export interface Launch extends Work {
   cluster: Cluster;
   settings: PodSettings;
   stores: Stores;
+  connections: Connections;
 }
 
 export interface PodAddition {

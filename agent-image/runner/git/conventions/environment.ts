@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { Brief } from '../../../protocol/brief.ts';
 import { type Environment, findProgram } from '../../processes.ts';
+import { configVariables } from '../config-variables.ts';
 import { gitWrapper } from './git-wrapper.ts';
 import { signingProgram } from './signing-program.ts';
 
@@ -61,14 +62,4 @@ export function withCommitConventions(env: Environment, { author, commits }: Bri
       gitDirectories.map((directory) => [`includeIf.gitdir:${directory}.path`, config]),
     ),
   };
-}
-
-/** After those that the environment has already. */
-export function configVariables(env: Environment, settings: [key: string, value: string][]): Environment {
-  const first = Number(env.GIT_CONFIG_COUNT) || 0;
-  const variables = settings.flatMap(([key, value], index) => [
-    [`GIT_CONFIG_KEY_${first + index}`, key],
-    [`GIT_CONFIG_VALUE_${first + index}`, value],
-  ]);
-  return { ...Object.fromEntries(variables), GIT_CONFIG_COUNT: String(first + settings.length) };
 }

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { lfsUrlOf } from '../../../protocol/lfs.ts';
 import { type Environment, findProgram } from '../../processes.ts';
 import type { Workspace } from '../../workspace.ts';
-import { configVariables } from '../conventions/environment.ts';
+import { configVariables } from '../config-variables.ts';
 
 export const hasLfs = (env: Environment): boolean => findProgram('git-lfs', env) !== undefined;
 

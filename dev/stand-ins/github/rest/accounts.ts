@@ -23,27 +23,41 @@ export const accountRoutes = [
     return ok(profileShape(call.url.origin, found(call.world.findUser(call.params.username ?? ''))));
   }),
 
-  route('GET /repos/{owner}/{repo}/installation', ({ world, secret, params, url: { origin } }) => {
-    const app = appOfJwt(world, secret);
-    const repository = world.repository(`${params.owner}/${params.repo}`);
-    const { id } = found(app.installations.find((it) => it.repositories.includes(repository)));
-    return ok({
-      id,
-      app_id: app.id,
-      app_slug: app.slug,
-      // The spec wants an account to be a user and an enterprise at once, or null.
-      account: null,
-      target_id: repository.owner.id,
-      target_type: 'Organization',
-      repository_selection: 'selected',
-      permissions: app.permissions,
-      events: [],
-      access_tokens_url: `${origin}/api/v3/app/installations/${id}/access_tokens`,
-      repositories_url: `${origin}/api/v3/installation/repositories`,
-      html_url: `${origin}/settings/installations/${id}`,
-      ...{ single_file_name: null, suspended_by: null, suspended_at: null, created_at: LONG_AGO, updated_at: LONG_AGO },
-    });
-  }),
+  ...(['/repos/{owner}/{repo}', '/orgs/{org}', '/users/{username}'] as const).map((of) =>
+    route(`GET ${of}/installation`, ({ world, secret, params, url: { origin } }) => {
+      const app = appOfJwt(world, secret);
+      const repository = params.repo
+        ? world.repository(`${params.owner}/${params.repo}`)
+        : found(
+            app.installations
+              .flatMap((it) => it.repositories)
+              .find(({ owner }) => sameName(owner.login, params.org ?? params.username ?? '')),
+          );
+      const { id } = found(app.installations.find((it) => it.repositories.includes(repository)));
+      return ok({
+        id,
+        app_id: app.id,
+        app_slug: app.slug,
+        // The spec wants an account to be a user and an enterprise at once, or null.
+        account: null,
+        target_id: repository.owner.id,
+        target_type: 'Organization',
+        repository_selection: 'selected',
+        permissions: app.permissions,
+        events: [],
+        access_tokens_url: `${origin}/api/v3/app/installations/${id}/access_tokens`,
+        repositories_url: `${origin}/api/v3/installation/repositories`,
+        html_url: `${origin}/settings/installations/${id}`,
+        ...{
+          single_file_name: null,
+          suspended_by: null,
+          suspended_at: null,
+          created_at: LONG_AGO,
+          updated_at: LONG_AGO,
+        },
+      });
+    }),
+  ),
 
   route('POST /app/installations/{installation_id}/access_tokens', ({ world, secret, params, body }) => {
     const app = appOfJwt(world, secret);

@@ -1,0 +1,53 @@
+import { forgeRoute, matchesRepository, siblingRoute } from '../../protocol/dependencies.ts';
+import type { GatewayConfig, GitAccess } from '../../protocol/gateway-config.ts';
+import type { Exchange } from '../exchange.ts';
+import { Refusal } from '../refusal.ts';
+import type { Service } from '../routes.ts';
+import { urlUnder } from '../upstream.ts';
+import { advertiseRefs, sendGitError, uploadPack } from './proxy.ts';
+
+type Login = Pick<GitAccess, 'url' | 'username' | 'password'>;
+
+const refusal = (reason: string) => new Refusal(403, `refused by the gateway: ${reason}`);
+
+function submodule({ git, submodules }: GatewayConfig, name: string): Login {
+  if (git && name.toLowerCase() === submodules?.name.toLowerCase()) return git;
+  if (!git || !submodules || !matchesRepository(submodules.allowed, name))
+    throw refusal(`the WatchedRepo's spec.environment.submodules does not allow ${name}`);
+  const { password } = submodules.tokens.find(({ patterns }) => matchesRepository(patterns, name)) ?? git;
+  return { url: urlUnder(submodules.root, `/${name}.git`).href, username: git.username, password };
+}
+
+function sibling({ siblings }: GatewayConfig, name: string): Login {
+  const found = siblings?.find((it) => it.name === name);
+  if (!found) throw refusal(`the WatchedRepo's spec.environment.repositories does not name ${name}`);
+  return found;
+}
+
+/** By method and by what follows the repository's name. */
+const reads: Record<string, (exchange: Exchange) => Promise<void>> = {
+  'GET /info/refs': advertiseRefs,
+  'POST /git-upload-pack': uploadPack,
+};
+
+function serving(prefix: string, find: (config: GatewayConfig, name: string) => Login): Service['routes'] {
+  const serve = (exchange: Exchange) => {
+    const { request, url, config } = exchange;
+    const [, name = '', rest] =
+      /^(.+?)(?:\.git)?\/*(\/info\/refs|\/git-upload-pack)$/.exec(url.pathname.slice(prefix.length)) ?? [];
+    const read = reads[`${request.method} ${rest}`];
+    if (!read || url.searchParams.get('service') === 'git-receive-pack')
+      throw refusal('submodules and other repositories can only be fetched');
+    const { url: address, username, password } = find(config, name);
+    // With no `pushBranch`, nothing that is reached from here can write.
+    const git = { url: address, username, password, protectedBranches: [] };
+    return read({ ...exchange, config: { ...config, git } });
+  };
+  return { [`GET ${prefix}`]: serve, [`POST ${prefix}`]: serve };
+}
+
+/** Submodules and sibling repositories, to be read. */
+export const dependencyService: Service = {
+  sendError: sendGitError,
+  routes: { ...serving(forgeRoute, submodule), ...serving(siblingRoute, sibling) },
+};
