@@ -682,6 +682,9 @@ spec:
                           - name
                           - type
                           - url
+                        x-kubernetes-validations:
+                          - rule: "!has(self.packages) || self.packages.all(p, self.type == 'npm' ? p.matches('^@[^/*]+$') : self.type == 'go' ? p.matches('^[^@*]+$') : p.matches('^[^@/]+$'))"
+                            message: packages must be scopes for npm, names for pypi, and module prefixes with no "*" for go
                         properties:
                           name:
                             description: Unique in the repository.
@@ -705,7 +708,7 @@ spec:
                               - rule: self.matches(r'^https?://[^\s/@?#]+(/[^\s?#]*)?$')
                                 message: must be an http or https URL with no credentials, query or fragment
                           secretRef:
-                            description: A Secret with the key `token`, which the gateway adds.
+                            description: A Secret with the key `token`, and `username` for Basic authentication.
                             type: object
                             required:
                               - name
@@ -717,6 +720,34 @@ spec:
                                 x-kubernetes-validations:
                                   - rule: self.matches(r'^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$')
                                     message: 'must be the name of an object in this namespace: lower-case letters, digits, "-" and "."'
+                          packages:
+                            description: "What comes from it: npm scopes, PyPI names with `*`, or Go module prefixes. Absent: every package."
+                            type: array
+                            minItems: 1
+                            maxItems: 32
+                            items:
+                              type: string
+                              maxLength: 128
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^@?[A-Za-z0-9*][A-Za-z0-9._~*-]*(/[A-Za-z0-9._~-]+)*$')
+                                  message: must be such as @acme, acme-* or example.com/acme
+                          publicUrl:
+                            description: The address in its metadata and in lockfiles, if that is not `url`.
+                            type: string
+                            maxLength: 512
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^https?://[^\s/@?#]+(/[^\s?#]*)?$')
+                                message: must be an http or https URL with no credentials, query or fragment
+                          downloadUrls:
+                            description: Where its files are, if not under `url`. They get the token too. `*` is one segment of a path.
+                            type: array
+                            maxItems: 4
+                            items:
+                              type: string
+                              maxLength: 512
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^https?://[^\s/@?#]+(/[^\s?#]*)?$')
+                                  message: must be an http or https URL with no credentials, query or fragment
                 commits:
                   description: Who commits, how commits are signed, and what branches are called.
                   type: object

@@ -18,7 +18,7 @@ export function basicCredentials(username: string, password: string): string {
 
 /** Every form in which a credential leaves the gateway, and so could be echoed back. */
 export function secretsOf(config: GatewayConfig): string[] {
-  const { models, cache, git, network, telemetry, mcpServers = [] } = config;
+  const { models, cache, git, network, telemetry, mcpServers = [], registries = [] } = config;
   const proxies = [network.httpProxy ?? '', network.httpsProxy ?? ''].filter((proxy) => proxy.includes('@'));
   const logins = [
     ...(git ? [git, ...(config.submodules?.tokens ?? []).map(({ password }) => ({ ...git, password }))] : []),
@@ -38,6 +38,11 @@ export function secretsOf(config: GatewayConfig): string[] {
     ...mcpServers.flatMap(({ credential }) =>
       credential ? [credential.value, credential.value.replace(/^\S+ +/, '')] : [],
     ),
+    // An .npmrc, which a registry may offer, has a password in base64.
+    ...registries.flatMap(({ credential }) => {
+      const { username = '', token = '' } = credential ?? {};
+      return token ? [token, Buffer.from(token).toString('base64'), basicCredentials(username, token)] : [];
+    }),
     ...logins.flatMap(({ username, password }) => [password, basicCredentials(username, password)]),
   ].flatMap((secret) => [secret, encodeURIComponent(secret), JSON.stringify(secret).slice(1, -1)]);
   return [...new Set(secrets)].filter(Boolean).sort((a, b) => b.length - a.length);

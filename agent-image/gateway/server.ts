@@ -16,6 +16,7 @@ import { AllowanceGuard } from './model/allowance-guard.ts';
 import { countTokens, createMessage, sendModelError } from './model/proxy.ts';
 import { redact } from './redact.ts';
 import { Refusal } from './refusal.ts';
+import { isForRegistry, registryService } from './registries/proxy.ts';
 import { router } from './routes.ts';
 import { CommitSigner } from './signing/signer.ts';
 import { Tally } from './tally.ts';
@@ -36,6 +37,8 @@ export interface Gateway {
 }
 
 const maxOpenRequests = 64;
+/** Counted apart, because one install opens up to 100 and must not shut out the model. */
+const maxOpenDownloads = 256;
 /** Checking a body takes several times its size, and the container has 512 MiB. */
 const maxBufferedBytes = 48 * mebibyte;
 
@@ -49,6 +52,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
   const open = new Set<Promise<void>>();
+  const downloads = new Set<Promise<void>>();
   const bodies = new BodyBudget(maxBufferedBytes);
   const log = (entry: object) => options.writeLog(JSON.stringify({ time: new Date().toISOString(), ...entry }));
   const forwarder = new Forwarder({
@@ -90,9 +94,10 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     dependencyService,
     cacheService(seal),
     lfsService(lfs),
+    registryService(),
   ]);
 
-  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async function handle(request: IncomingMessage, response: ServerResponse, isBusy: boolean): Promise<void> {
     const url = URL.parse(request.url ?? '', 'http://gateway') ?? new URL('http://gateway');
     if (request.method === 'GET' && url.pathname === '/healthz') return void response.end('ok\n');
     const route = routeOf(request.method ?? '', url.pathname);
@@ -103,7 +108,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     let problem: string | undefined;
     try {
       if (!route) throw new Refusal(404, 'The gateway serves only the model and what this step was given.');
-      if (open.size >= maxOpenRequests) throw new Refusal(503, 'The gateway has too many open requests.');
+      if (isBusy) throw new Refusal(503, 'The gateway has too many open requests.');
       const config = readConfig(options.configPath);
       secrets = secretsOf(config);
       const signals = { hungUp: hangUp.signal, stopping: stop.signal };
@@ -124,8 +129,9 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
 
   // A large push may take longer than Node's default limit for receiving a request.
   const server = createServer({ requestTimeout: 0, keepAliveTimeout: 0 }, (request, response) => {
-    const handled = handle(request, response).finally(() => open.delete(handled));
-    open.add(handled);
+    const [group, max] = isForRegistry(request) ? [downloads, maxOpenDownloads] : [open, maxOpenRequests];
+    const handled = handle(request, response, group.size >= max).finally(() => group.delete(handled));
+    group.add(handled);
   });
   await once(server.listen(options.port, '127.0.0.1'), 'listening');
 
@@ -134,7 +140,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     async close() {
       stop.abort();
       server.close().closeAllConnections();
-      await Promise.allSettled(open);
+      await Promise.allSettled([...open, ...downloads]);
       await forwarder.close();
       upstream.close();
     },

@@ -3,6 +3,7 @@ import { attachmentsSchema } from './attachments.ts';
 import { cacheBriefSchema } from './cache.ts';
 import { siblingsBriefSchema, submodulesBriefSchema } from './dependencies.ts';
 import { identity } from './identity.ts';
+import { registrySchema } from './registries.ts';
 import { serviceSchema } from './services.ts';
 
 export const sha = z.string().regex(/^[0-9a-f]{40}([0-9a-f]{24})?$/);
@@ -121,6 +122,7 @@ export const briefSchema = z.object({
   attachments: attachmentsSchema.optional(),
   services: z.array(serviceSchema).optional(),
   cache: cacheBriefSchema.optional(),
+  registries: z.array(registrySchema).optional(),
   /** The repository's own image and variables. */
   environment: z
     .object({

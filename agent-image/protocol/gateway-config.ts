@@ -3,6 +3,7 @@ import { briefSchema } from './brief.ts';
 import { cacheAccessSchema } from './cache.ts';
 import { siblingAccessSchema, submoduleAccessSchema } from './dependencies.ts';
 import { identity } from './identity.ts';
+import { registryAccessSchema } from './registries.ts';
 
 const usd = z.number().min(0);
 /** US dollars for a million tokens. `cacheWrite` is for the five-minute cache. */
@@ -45,6 +46,8 @@ export const gatewayConfigSchema = z.object({
   signing: z.object({ privateKey: secret, committer: identity }).optional(),
   /** Served at /cache. */
   cache: cacheAccessSchema.optional(),
+  /** Served at /registries/<name>. */
+  registries: z.array(registryAccessSchema).optional(),
   network: z.object({
     /** PEM, trusted beside the system's roots. */
     caBundle: z.string().optional(),

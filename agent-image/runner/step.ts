@@ -15,6 +15,7 @@ import { stepEnvironment } from './environment.ts';
 import { messageOf, StepFailure } from './failure.ts';
 import { withCommitConventions } from './git/conventions/environment.ts';
 import { withLfs } from './git/lfs/environment.ts';
+import { routingOf } from './git/registries/addresses.ts';
 import { withSubmoduleUrls } from './git/submodules/rewrites.ts';
 import { WorkingBranch } from './git/working-branch.ts';
 import { requireUsableImage } from './image/check.ts';
@@ -22,6 +23,7 @@ import { fitToImage } from './image/fit.ts';
 import { StepLog } from './log.ts';
 import { type Environment, ProcessFamily } from './processes.ts';
 import { Progress } from './progress.ts';
+import { warnOfRegistryProblems, withRegistries } from './registries/setup.ts';
 import { completedReport, fitReport, saveReport } from './reports.ts';
 import { ServiceFailure, waitForServices } from './services.ts';
 import { change } from './tasks/change.ts';
@@ -113,7 +115,9 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     brief,
     places,
   );
-  const family = new ProcessFamily(withSubmoduleUrls(withLfs(env, workspace, places), brief, places));
+  const withGit = withSubmoduleUrls(withLfs(env, workspace, places), brief, places);
+  const folders = { workspace: options.workspaceDirectory, temporary: directories.temporary };
+  const family = new ProcessFamily(withRegistries(withGit, routingOf({ brief, remoteUrl }), folders));
   const steering = new SteeringInbox(join(options.briefDirectory, steeringFile), workspace, log);
   const cache =
     brief.cache && new SharedCache({ brief, workspace, env: family.env, log, signal }, brief.cache, options.gatewayUrl);
@@ -147,6 +151,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     .then((toolkit) => runTask({ ...context, toolkit }))
     .catch((error: unknown) => failedResult(error, signal));
   await family.end();
+  await warnOfRegistryProblems(context);
 
   return fitReport({
     event: 'report',

@@ -86,12 +86,36 @@ const cache = z.object({
     .describe('Files that decide what is installed, such as lockfiles. Patterns as in .gitignore.'),
 });
 
-const registry = z.object({
-  name: name.describe('Unique in the repository.'),
-  type: z.enum(['npm', 'pypi', 'go']).describe('The protocol that it speaks.'),
-  url: httpUrl.describe('Its address, as the package manager would be given it.'),
-  secretRef: reference.optional().describe('A Secret with the key `token`, which the gateway adds.'),
-});
+const registry = cel(
+  z.object({
+    name: name.describe('Unique in the repository.'),
+    type: z.enum(['npm', 'pypi', 'go']).describe('The protocol that it speaks.'),
+    url: httpUrl.describe('Its address, as the package manager would be given it.'),
+    secretRef: reference.optional().describe('A Secret with the key `token`, and `username` for Basic authentication.'),
+    packages: z
+      .array(
+        matching(
+          /^@?[A-Za-z0-9*][A-Za-z0-9._~*-]*(\/[A-Za-z0-9._~-]+)*$/,
+          128,
+          'must be such as @acme, acme-* or example.com/acme',
+        ),
+      )
+      .min(1)
+      .max(32)
+      .optional()
+      .describe('What comes from it: npm scopes, PyPI names with `*`, or Go module prefixes. Absent: every package.'),
+    publicUrl: httpUrl.optional().describe('The address in its metadata and in lockfiles, if that is not `url`.'),
+    downloadUrls: z
+      .array(httpUrl)
+      .max(4)
+      .optional()
+      .describe('Where its files are, if not under `url`. They get the token too. `*` is one segment of a path.'),
+  }),
+  {
+    rule: "!has(self.packages) || self.packages.all(p, self.type == 'npm' ? p.matches('^@[^/*]+$') : self.type == 'go' ? p.matches('^[^@*]+$') : p.matches('^[^@/]+$'))",
+    message: 'packages must be scopes for npm, names for pypi, and module prefixes with no "*" for go',
+  },
+);
 
 const fields = z.object({
   image: image.optional().describe("A toolchain image with glibc, such as `golang:1.26`. Absent: the pool's."),

@@ -4,6 +4,7 @@ import type { Brief } from '../../protocol/brief.ts';
 import { clipMiddle } from '../../protocol/text/clip.ts';
 import { decodeTextLossy } from '../../protocol/text/decode.ts';
 import { StepFailure } from '../failure.ts';
+import { registriesPrompt } from '../registries/prompt.ts';
 import { questionsSentence } from './question.ts';
 import { servicesPrompt } from './services-prompt.ts';
 
@@ -36,6 +37,7 @@ export function systemInstructions(brief: Brief, taskFile: string, repositoryFil
       : `${questionsSentence(brief)} You have no credentials, and need none.`,
     situation(brief).filter(Boolean).join('\n'),
     podSentences,
+    registriesPrompt(brief),
     servicesPrompt(brief),
     `Your task is also in ${taskFile}. If your conversation has been summarised, read it there again, word for word.`,
     // Claude Code has a `review`, a `verify` and a `simplify` of its own, and the repository may have any.

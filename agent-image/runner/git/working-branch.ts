@@ -13,6 +13,8 @@ import { fetchLfsFiles } from './lfs/download.ts';
 import { uploadLfsObjects } from './lfs/upload.ts';
 import { Merges } from './merges.ts';
 import { pushHead } from './push.ts';
+import { followRegistryChanges } from './registries/changes.ts';
+import { restoreAddresses } from './registries/restore.ts';
 import { ensureRepository, readAnchor, recordAnchor, removeStaleLocks } from './repair.ts';
 import { abandonRebase, asChangeTo, commitOnTop, droppedCommit, isReplaced, restorePushedHistory } from './rewrites.ts';
 import { putBack } from './set-aside.ts';
@@ -57,6 +59,7 @@ export class WorkingBranch {
     await this.commits.hooks.undoRewind();
     await this.leftovers.endCommand();
     await putBack(this.git, this.#context, this.leftovers);
+    await followRegistryChanges(this.git, this.#context);
     await abandonRebase(this.git, this.#context, this.leftovers);
     const unpushed = await this.hasUnpushedWork();
     const taskStart = await this.git.resolve(taskStartRef);
@@ -197,6 +200,7 @@ export class WorkingBranch {
       if (mergesBase) await this.mergeBase(author);
       if (isMended || this.commits.timesAsked > asked) await afterEdits?.();
       await convertRawFiles(this.git, this.#context);
+      await restoreAddresses(this.git, this.#context, () => this.forkPoint());
       // Before the hooks, which may look for a sign-off or a signature.
       await conformCommits(this.git, this.#context);
       const { hooks } = this.commits;

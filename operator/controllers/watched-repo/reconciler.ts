@@ -11,11 +11,13 @@ import { ServiceError } from '../../lib/http/service-error.ts';
 import { done, type Reconcile, wait } from '../../lib/kube/controller.ts';
 import { refOf } from '../../lib/kube/objects.ts';
 import { catalogOf } from '../../pipeline/filing/label-catalog.ts';
+import type { AllowedHosts } from '../../runtime/allowed-hosts.ts';
 import type { Cluster } from '../../runtime/cluster.ts';
 import type { Connections } from '../../runtime/connections.ts';
 import { reading } from '../../runtime/faults.ts';
 import { createMissingLabels, findMissingLabels } from '../../runtime/labels.ts';
 import { type Readiness, readinessUpdate, recheckAfter, writeStatus } from '../../runtime/readiness.ts';
+import { readRegistries } from '../../runtime/registries.ts';
 import { siblingProblem } from '../../runtime/siblings.ts';
 import { readSigningKey } from '../../runtime/signing-key.ts';
 import type { Stores } from '../../runtime/store/stores.ts';
@@ -35,10 +37,12 @@ export interface RepoCollaborators {
   connections: Connections;
   keeper: JournalKeeper;
   stores: Stores;
+  allowedHosts: AllowedHosts;
   pollIntervalMs: number;
 }
 
-export function repoReconciler({ cluster, connections, keeper, stores, pollIntervalMs }: RepoCollaborators): Reconcile {
+export function repoReconciler(collaborators: RepoCollaborators): Reconcile {
+  const { cluster, connections, keeper, stores, pollIntervalMs } = collaborators;
   const kind = { resource: watchedRepos, cache: cluster.caches.repos };
   /** The generation whose label catalog has been created, by UID. */
   const labelled = new Map<string, number>();
@@ -69,7 +73,7 @@ export function repoReconciler({ cluster, connections, keeper, stores, pollInter
     const journal = await keeper.journals.update(metadata, (state) => {
       state.breaker = afterResume(state.breaker, metadata.annotations?.[annotations.resume]);
     });
-    const finding = await check(repo, connections, cluster).catch((failure: unknown) => explain(failure, repo));
+    const finding = await check(repo, collaborators).catch((failure: unknown) => explain(failure, repo));
     const pools = cluster.poolsIn(metadata.namespace).map((pool) => pool.metadata.name);
     const learned = { pools, labelsNotFound: repo.status.missingLabels, ...finding.learned };
     if (finding.ready) Object.assign(learned, await lookAhead(repo, finding.learned));
@@ -100,7 +104,7 @@ export function repoReconciler({ cluster, connections, keeper, stores, pollInter
   };
 }
 
-async function check(repo: WatchedRepo, connections: Connections, cluster: Cluster): Promise<Finding> {
+async function check(repo: WatchedRepo, { connections, cluster, allowedHosts }: RepoCollaborators): Promise<Finding> {
   const { forge, defaultBranch, canPush, archived, account, limitations } = await connections.refresh(repo);
   const base = repo.spec.baseBranch ?? defaultBranch;
   const found = { fields: { defaultBranch, account: account.login }, learned: { notes: limitations ?? [], base } };
@@ -114,6 +118,7 @@ async function check(repo: WatchedRepo, connections: Connections, cluster: Clust
     return { ready: false, reason: 'BaseBranchNotFound', message: `${path} has no branch ${base}.`, ...found };
   }
   await readSigningKey(cluster.client, repo);
+  await readRegistries(cluster.client, repo, allowedHosts);
   const inTheWay = await branchInTheWay(forge, repo);
   if (inTheWay) {
     const message = `${path} has a branch ${inTheWay}, so git can make none under ${inTheWay}/. Change commits.branchPrefix.`;

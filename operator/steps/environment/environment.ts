@@ -2,6 +2,7 @@ import { sharedCache } from './cache.ts';
 import { siblings, submodules } from './dependencies.ts';
 import { imageAndVariables } from './image.ts';
 import type { Launch, PodAddition, Provision } from './provision.ts';
+import { packageRegistries } from './registries.ts';
 import { revision } from './revision.ts';
 import { services } from './services.ts';
 
@@ -12,6 +13,7 @@ const parts: ((launch: Launch) => Provision | Promise<Provision>)[] = [
   sharedCache,
   submodules,
   siblings,
+  packageRegistries,
 ];
 
 /** All that the repository's environment adds to a step. */
