@@ -4,7 +4,10 @@ import { eventually } from '../eventually.ts';
 import { BOT } from './harness/scene.ts';
 import { useScene } from './harness/use-scene.ts';
 
-const scene = await useScene({ flags: { 'poll-interval': '400ms' }, script: (step) => step.hold() });
+const scene = await useScene({
+  flags: { 'poll-interval': '400ms', 'allowed-registry-hosts': 'packages.test' },
+  script: (step) => step.hold(),
+});
 const { github, credentials } = scene;
 const provider = (name) => ({ secretRef: { name }, baseUrl: scene.modelUrl });
 
@@ -84,6 +87,34 @@ describe.concurrent('a WatchedRepo', () => {
     await says('BaseBranchNotFound', 'develop');
     await github.push({ repo, as: 'acme', branch: 'develop', files: { 'a.txt': 'a' } });
     expect((await expedition.step(1)).brief.baseBranch).toBe('develop');
+  });
+
+  test('says what is wrong with a registry, and gives its token to the gateway alone', async () => {
+    const npm = { name: 'npm', type: 'npm', url: 'https://packages.test/npm', packages: ['@acme'] };
+    const secretRef = { name: 'npm' };
+    const apply = (...registries) =>
+      scene.applyRepo('packages', { url: `${scene.githubUrl}/acme/shop`, environment: { registries } });
+    const says = async (reason, text) =>
+      expect((await scene.ready('repo', 'packages', reason)).message).toContain(text);
+
+    await apply(npm, { ...npm, name: 'second' });
+    await says('InvalidSpec', 'The registries npm and second both serve @acme.');
+    await apply({ ...npm, downloadUrls: ['https://files.test/npm'] });
+    await says('HostNotAllowed', "files.test is not in the chart's allowedHosts.registries");
+    await apply({ ...npm, secretRef });
+    await says('SecretNotFound', 'Secret npm');
+    await scene.applySecret('npm', { username: 'bot' });
+    await says('SecretKeyMissing', 'the key token');
+    await scene.applySecret('npm', { username: 'bot', token: 'pass word\n' });
+
+    const { brief, gateway } = await (await scene.start('packages', { repoRef: { name: 'packages' } })).step(1);
+    expect(gateway.registries).toEqual([{ ...npm, credential: { username: 'bot', token: 'pass word' } }]);
+    expect(JSON.stringify(brief)).not.toContain('pass word');
+    expect(brief.registries).toEqual([npm]);
+
+    const env = [{ name: 'NPM_TOKEN', valueFrom: { secretKeyRef: { name: 'npm', key: 'token' } } }];
+    await scene.applyPool('with-npm-token', { pod: { env } });
+    expect((await scene.ready('pool', 'with-npm-token', 'SecretExposed')).message).toContain('Secret npm');
   });
 
   test('is not Ready with a read-only token', async () => {

@@ -14,6 +14,9 @@ const repoRef = { name: 'shop' };
 const withPorts = (...ports) => ({
   environment: { services: ports.map((port, index) => ({ name: `s${index}`, image: 'postgres:17', port })) },
 });
+const withPackages = (type, ...packages) => ({
+  environment: { registries: [{ name: 'own', type, url: 'https://packages.test', packages }] },
+});
 
 describe('apply refuses, with the field and the reason,', () => {
   test.each([
@@ -45,6 +48,9 @@ describe('apply refuses, with the field and the reason,', () => {
     [{ commits: { branchPrefix: 'a..b/' } }, /spec\.commits\.branchPrefix.*must look like/],
     [{ commits: { branchPrefix: 'refs/heads/' } }, /spec\.commits\.branchPrefix.*must not start/],
     [{ commits: { author: { name: 'A <b>', email: 'a@b.test' } } }, /spec\.commits\.author\.name.*one line/],
+    [withPackages('npm', 'acme'), /registries\[0\].*must be scopes for npm/],
+    [withPackages('go', 'example.com/acme', '*.example.com'), /registries\[0\].*module prefixes/],
+    [withPackages('npm', '@acme\nregistry=x'), /registries\[0\]\.packages\[0\].*must be such as/],
     [withPorts(7420), /spec\.environment\.services\[0\]\.port.*the gateway's port/],
     [withPorts(5432, undefined, 5432), /spec\.environment\.services.*the same port/],
   ])('the WatchedRepo %j', async (spec, message) => {
