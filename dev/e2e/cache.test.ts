@@ -20,9 +20,10 @@ test.concurrent('an agent that writes into every cached path changes nothing for
 }) => {
   const { apply, finished, cluster, client, namespace, model, github, repo } = await createSandbox({
     repository: { files: { lock: 'v1\n', 'install.sh': install } },
+    pool: { pod: { env: [{ name: 'GOPATH', value: '/go' }] } },
     watchedRepo: {
       commands: { setup: '[ "$EXPEDITION_CACHE_HIT" = true ] || sh install.sh' },
-      environment: { env: [{ name: 'GOPATH', value: '/go' }], cache: { paths, keyFiles: ['lock'] } },
+      environment: { cache: { paths, keyFiles: ['lock'] } },
     },
   });
   skip(!connectToStore(cluster), 'The store needs SeaweedFS. Install micromamba, mamba or conda.');

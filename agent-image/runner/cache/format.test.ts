@@ -13,7 +13,7 @@ import { unpack } from './unpack.ts';
 
 const sh = (cwd, script) => execFileSync('sh', ['-ec', script], { cwd, encoding: 'utf8' });
 const restore = (entry, into = temporaryDirectory(), digest = 'd') =>
-  unpack(Readable.from([entry]), { digest, folderCount: 2 }, into);
+  unpack(Readable.from([entry]), { digest, folderCount: 2, latestMs: Infinity }, into);
 
 async function entryOf(...folders) {
   const file = join(temporaryDirectory(), 'entry');

@@ -20,7 +20,12 @@ test("the base branch's setup fills the cache, and what the agent writes there r
   expect(first.told).toEqual(['Cache miss: there is no entry.', expect.stringMatching(/^Cache saved: 2 files/)]);
   expect(rig.pushedFiles()).toEqual(['lock', 'work']);
 
-  const fix = await rig.step([{ ...idle, run: `${sees('v1')}; grep poison ~/.npm/c` }], {}, { onSameClaim: true });
+  const isOlderThanSource = 'test -z "$(find deps -newer lock)"';
+  const fix = await rig.step(
+    [{ ...idle, run: `${sees('v1')}; ${isOlderThanSource}; grep poison ~/.npm/c` }],
+    {},
+    { onSameClaim: true },
+  );
   expect(fix).toMatchObject({ outcome: 'Unchanged', cache: ['hit'], printed: ['skipped'] });
 
   const here = `test "$PWD" = ${rig.root}/workspace/repo; test -z "$(git status --porcelain)"; test ! -e ~/.npm/c`;

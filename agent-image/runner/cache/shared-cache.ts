@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import * as z from 'zod';
 import type { CacheBrief, CacheResult } from '../../protocol/cache.ts';
 import type { StepContext } from '../context.ts';
 import { messageOf } from '../failure.ts';
@@ -35,6 +36,8 @@ export class SharedCache implements StepCache {
   #isOpen: boolean;
   #isStoreSlow = false;
   #hasSetUp = false;
+  /** Before the checkout was made. Make and Cargo would take a restored file that is newer for a build of its edits. */
+  #sinceMs = Date.now();
 
   constructor(context: Context, settings: CacheBrief, gatewayUrl: string) {
     this.#context = context;
@@ -48,7 +51,10 @@ export class SharedCache implements StepCache {
     const { brief, workspace } = this.#context;
     const { task, commands } = brief;
     const setsUpFirst = commands.setup && (task.type === 'change' || (task.type === 'inspect' && task.setUp));
-    if (!setsUpFirst || existsSync(workspace.repository)) await this.seal();
+    const isUsed = existsSync(workspace.repository);
+    if (!setsUpFirst || isUsed) await this.seal();
+    if (isUsed) this.#sinceMs = workspace.read('cache-since', z.number()) ?? 0;
+    else workspace.write('cache-since', this.#sinceMs);
   }
 
   async seal(): Promise<void> {
@@ -105,7 +111,8 @@ export class SharedCache implements StepCache {
     const startedAt = Date.now();
     const isHit = await this.#transfer('restored', async (transit, signal) => {
       const entry = await this.#entry.read(signal);
-      const extent = entry && (await unpack(entry, { digest, folderCount: folders.length }, transit));
+      const wanted = { digest, folderCount: folders.length, latestMs: this.#sinceMs };
+      const extent = entry && (await unpack(entry, wanted, transit));
       if (extent) {
         swapIn(transit, folders);
         this.#tell('hit', `Cache hit: restored ${describe(extent, startedAt)}.`);

@@ -12,10 +12,17 @@ import {
   parseListing,
 } from './format.ts';
 
+interface Wanted {
+  digest: string;
+  folderCount: number;
+  /** Nothing is given a later time than this. */
+  latestMs: number;
+}
+
 /** Writes an entry's folders into the empty folder `into`, as 0, 1 and so on. Undefined if it has another digest. */
 export async function unpack(
   entry: Readable,
-  { digest, folderCount }: { digest: string; folderCount: number },
+  { digest, folderCount, latestMs }: Wanted,
   into: string,
 ): Promise<Extent | undefined> {
   // An error reaches whoever reads the stream.
@@ -29,7 +36,7 @@ export async function unpack(
     const extent = extentOf(items);
     const { bavail, bsize } = statfsSync(into);
     if (extent.bytes > bavail * bsize) throw new Error('the workspace has no room for it');
-    await write(items, bytes, into);
+    await write(items, bytes, into, latestMs);
     // The checksum is at the very end.
     if (!(await bytes.haveEnded())) throw new Error('it goes on past its last file');
     return extent;
@@ -39,7 +46,8 @@ export async function unpack(
 }
 
 /** Synchronous calls are several times as fast for small files. Python and npm judge their own caches by the times. */
-async function write(items: Item[], bytes: Bytes, into: string): Promise<void> {
+async function write(items: Item[], bytes: Bytes, into: string, latestMs: number): Promise<void> {
+  const timeOf = ({ modifiedMs }: { modifiedMs: number }) => Math.min(modifiedMs, latestMs) / 1000;
   for (const item of items) {
     const path = `${into}/${item.path}`;
     // Writable whatever it was, so that it can be filled, moved and removed.
@@ -53,14 +61,14 @@ async function write(items: Item[], bytes: Bytes, into: string): Promise<void> {
           for (let done = 0; done < part.length; ) done += writeSync(descriptor, part, done);
           left -= part.length;
         }
-        futimesSync(descriptor, item.modifiedMs / 1000, item.modifiedMs / 1000);
+        futimesSync(descriptor, timeOf(item), timeOf(item));
       } finally {
         closeSync(descriptor);
       }
     }
   }
   for (const item of items) {
-    if (item.type === 'folder') utimesSync(`${into}/${item.path}`, item.modifiedMs / 1000, item.modifiedMs / 1000);
+    if (item.type === 'folder') utimesSync(`${into}/${item.path}`, timeOf(item), timeOf(item));
   }
 }
 
