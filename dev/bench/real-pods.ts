@@ -100,12 +100,6 @@ export async function startRealPods() {
       await apply(cluster, [{ apiVersion, kind: 'WatchedRepo', ...named(name), spec }]);
       await waitUntilReady(cluster, namespace, [`watchedrepo/${name}`]);
     },
-    /** Removing a large workspace keeps the disk busy, which would fall on whatever is measured next. */
-    async removeWorkspaces() {
-      await cluster.kubectl(['delete', 'expeditions', '--all', '--namespace', namespace]);
-      const claimants = () => cluster.kubectl(['get', 'pv', '-o', 'jsonpath={.items[*].spec.claimRef.namespace}']);
-      await waitFor('the volumes to go', async () => !(await claimants()).includes(namespace), { intervalMs: 500 });
-    },
     /** As a step of an Expedition, which then ends. */
     ours: (requests: number, markers: string, repository?: string) =>
       run(repository ?? 'operator', requests, (name) => {

@@ -50,14 +50,14 @@ export class Conversation {
     }
     const guidance = await this.guidance();
     const attached = this.#hasAsked ? undefined : await unpackAttachments(this.#context);
-    const { notes } = this.#context;
+    const { notes, cache } = this.#context;
     // Not in the system prompt, since the branch chooses the submodules' names.
     const layout = this.#hasAsked ? undefined : paragraphs(notes.get(git.directory), notes.get(siblingsTopic));
     const taskFile = join(this.#context.directories.temporary, 'task.md');
     // Claude Code summarises a long conversation, and the wording of the task would go with it.
     if (!this.#hasAsked) await writeFile(taskFile, paragraphs(agent.opening, agent.prompt, layout));
     this.#hasAsked = true;
-    await this.#context.cache?.seal();
+    await cache?.seal();
     log.phase('agent');
     await keepOnlyConversations(workspace.claudeConfig);
     const request: SessionRequest = {
@@ -71,7 +71,12 @@ export class Conversation {
       silenceMs: brief.silenceMs,
       limits: brief.limits,
       commits: brief.task.type === 'change',
-      instructions: systemInstructions(brief, taskFile, paragraphs(await lfsInstructions(git, brief), guidance.prompt)),
+      instructions: systemInstructions(
+        brief,
+        taskFile,
+        paragraphs(await lfsInstructions(git, brief), guidance.prompt),
+        cache?.results.includes('hit'),
+      ),
       plugins: [toolkit.skillsDirectory, ...toolkit.plugins],
       mcpServers: [...mcpServers, ...toolkit.mcpServers],
       opening: agent.opening,

@@ -29,15 +29,20 @@ export class Entry {
   }
 
   async write(file: string, signal: AbortSignal): Promise<void> {
-    const headers = { 'content-length': statSync(file).size };
+    // On a connection that it is to close, the gateway's refusal would be lost to a broken pipe.
+    const headers = { 'content-length': statSync(file).size, connection: 'keep-alive' };
     const body = createReadStream(file);
+    const done = new AbortController();
     try {
-      const reply = await send(this.#url, { method: 'PUT', headers, signal }, (outgoing) =>
-        body.on('error', (error) => outgoing.destroy(error)).pipe(outgoing),
+      const reply = await send(
+        this.#url,
+        { method: 'PUT', headers, signal: AbortSignal.any([signal, done.signal]) },
+        (outgoing) => body.on('error', (error) => outgoing.destroy(error)).pipe(outgoing),
       );
       await requireDone(reply);
     } finally {
       body.destroy();
+      done.abort();
     }
   }
 

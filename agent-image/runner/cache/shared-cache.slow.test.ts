@@ -31,6 +31,7 @@ test("the base branch's setup fills the cache, and what the agent writes there r
   const here = `test "$PWD" = ${rig.root}/workspace/repo; test -z "$(git status --porcelain)"; test ! -e ~/.npm/c`;
   const judged = await rig.step([{ ...approves, run: `${sees('v1')}; ${here}` }], review(first.headSha));
   expect(judged).toMatchObject({ outcome: 'Succeeded', cache: ['hit'], printed: [] });
+  expect(judged.requests[0].instructions).toContain('as the base branch installs them: deps, ~/.cache/tool.');
 
   const next = await rig.step([{ ...idle, run: sees('v1') }], { branch: 'next' });
   expect(next).toMatchObject({ outcome: 'Unchanged', cache: ['hit'], printed: ['skipped'] });
@@ -120,7 +121,10 @@ test('a store that is down, slow, full or corrupt is a warning, and leaves nothi
 
   rig.store.object = whole.subarray(0, -20);
   rig.store.fault = { PUT: (_, response) => response.writeHead(507).end('<Code>StorageFull</Code>') };
-  expect(await warningsOf()).toMatch(/not restored: .*\n.*not saved: The store answered 507 StorageFull\.$/);
+  const large = { setup: `${commands.setup} && head -c 8000000 /dev/urandom > deps/large` };
+  expect(await warningsOf({ commands: large })).toMatch(
+    /not restored: .*\n.*not saved: The store answered 507 StorageFull\.$/,
+  );
 
   Object.assign(rig.store, { object: Buffer.from('<html>garbage</html>'), fault: undefined });
   expect(await warningsOf()).toMatch(/^The cache was not restored: [^\n]*$/);

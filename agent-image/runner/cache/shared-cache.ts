@@ -27,7 +27,6 @@ interface Key {
 const maxTransferMs = 5 * 60_000;
 
 export class SharedCache implements StepCache {
-  /** For the report. */
   readonly results: CacheResult[] = [];
   readonly #context: Context;
   readonly #settings: CacheBrief;
@@ -150,7 +149,9 @@ export class SharedCache implements StepCache {
       }
     } catch (error) {
       this.#isStoreSlow = patience.aborted || error instanceof StoreTimeout;
-      return this.#fail(what, patience.aborted ? `it took more than ${patienceMs / 1000} s` : error);
+      if (patience.aborted) return this.#fail(what, `it took more than ${patienceMs / 1000} s`);
+      const { code = '' } = error as NodeJS.ErrnoException;
+      return this.#fail(what, ['ECONNRESET', 'EPIPE'].includes(code) ? 'the connection broke off' : error);
     }
   }
 

@@ -1,8 +1,11 @@
+import type { CacheResult } from '../../protocol/cache.ts';
 import type { Git } from '../git/git.ts';
 import type { Environment } from '../processes.ts';
 
 /** The folders that a repository's steps share through the store. Nothing that the store does fails a step. */
 export interface StepCache {
+  /** In order, for the report. */
+  readonly results: CacheResult[];
   /** Restores, runs `setup` with more variables, and saves or seals. */
   setUp<Result extends { exitCode: number }>(
     directory: string,

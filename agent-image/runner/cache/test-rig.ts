@@ -27,13 +27,18 @@ export async function createCacheRig(firstCommit = 'echo v1 > lock') {
     const entries = { [process.arch]: { read: access, write: mayWrite ? access : undefined } };
     rig.pod.gatewayUrl = (await startRig({ cache: { entries, maxAgeMs: 60_000 } })).url;
     rig.pod.env = { HOME: mkdtempSync(join(rig.root, 'home-')), GATEWAY: rig.pod.gatewayUrl };
-    const { report, events } = await rig.step(turns, {
+    const { report, events, requests } = await rig.step(turns, {
       commands: { setup: `if [ "$EXPEDITION_CACHE_HIT" = true ]; then echo skipped; else ${install}; fi` },
       ...settings,
       cache: { paths: ['deps', '~/.cache/tool'], keyFiles: ['lock'], mayWrite, ...settings.cache },
     });
     const printed = events.flatMap((event) => (event.event === 'exit' ? event.text.trim() : []));
-    return { ...report, printed, told: events.flatMap((event) => (event.event === 'cache' ? event.text : [])) };
+    return {
+      ...report,
+      requests,
+      printed,
+      told: events.flatMap((event) => (event.event === 'cache' ? event.text : [])),
+    };
   }
   return { ...rig, store, step };
 }

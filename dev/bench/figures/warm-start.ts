@@ -16,7 +16,7 @@ const install = 'npm ci --no-audit --no-fund --no-update-notifier';
 
 /** As `start`, with 30,000 files from the shared cache. The floor is our own `start`, and tar unpacking those files. */
 export const warmStart: Measure = async (bench) => {
-  const { cluster, ours, report, addRepository, removeWorkspaces } = await bench.realPods();
+  const { cluster, ours, report, addRepository } = await bench.realPods();
   const store = connectToStore(cluster);
   if (!store) throw new Error('The store needs SeaweedFS. Install micromamba, mamba or conda.');
   using cleanUp = new DisposableStack();
@@ -31,11 +31,11 @@ export const warmStart: Measure = async (bench) => {
   });
 
   async function start(repository?: string, expected = ''): Promise<number> {
+    // Writing out the last round's files would fall on this one.
     await run('sync', []);
     const [time = Number.NaN] = await ours(1, '', repository);
     const { cache = [], warnings } = report() ?? {};
     if (cache.join() !== expected) throw new Error(`The cache gave "${cache}" and not "${expected}". ${warnings}`);
-    await removeWorkspaces();
     return time / 1000;
   }
 
