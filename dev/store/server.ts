@@ -30,8 +30,6 @@ export async function seaweedCommand(program: string, folder: string, host: stri
   const first = await unassignedPorts(inner.length + 1);
   const ports = [...inner, 's3.port.grpc'].map((flag, index) => `-${flag}=${first + index}`);
   return [
-    // By default it makes seven volumes for a bucket, and takes no writes for the 15 s that it waits after the first.
-    ...['env', 'WEED_MASTER_VOLUME_GROWTH_COPY_1=1'],
     ...[program, 'server', `-dir=${folder}`, '-ip=127.0.0.1', '-ip.bind=127.0.0.1', ...ports],
     ...['-master.telemetry=false', '-master.electionTimeout=200ms', '-master.volumeSizeLimitMB=512'],
     ...['-volume.max=100', '-volume.preStopSeconds=0', '-volume.minFreeSpace=100MiB'],
@@ -54,7 +52,9 @@ export async function prepareBucket(url: string, keys: StoreKeys): Promise<boole
   const send = (method: string, path = '', body?: string) => client.fetch(url + path, { method, body });
   try {
     await send('PUT');
-    return (await send('PUT', '/probe', 'probe')).ok && (await send('DELETE', '/probe')).ok;
+    // A new server takes one write, and then holds or fails all others until it is 15 s old.
+    const write = async () => (await send('PUT', '/probe', 'probe')).ok;
+    return (await write()) && (await write()) && (await send('DELETE', '/probe')).ok;
   } catch {
     return false;
   }
