@@ -7,14 +7,14 @@ import { labels } from '../operator/api/group.ts';
 import { containers } from '../operator/api/step-pod.ts';
 import type { Client } from '../operator/lib/kube/client.ts';
 import { KubeError } from '../operator/lib/kube/errors.ts';
-import { configMaps, pods } from '../operator/lib/kube/resources.ts';
+import { pods } from '../operator/lib/kube/resources.ts';
 import { clip } from '../operator/lib/text/clip.ts';
 import { parseJson } from '../operator/lib/text/json.ts';
 import { isIdle } from '../operator/pipeline/requests.ts';
 import { stepKinds } from '../operator/pipeline/step-kinds.ts';
 import { agentStarted } from '../operator/runtime/pod-state.ts';
-import { readRecord } from '../operator/runtime/step-record.ts';
 import { explain, Refusal } from './errors.ts';
+import { reportOf } from './reports.ts';
 import { followExpedition, getExpedition, pause, type Ref, until, willPass } from './resources.ts';
 import { readWorkspace } from './workspace.ts';
 
@@ -66,14 +66,13 @@ export async function* transcript(
 
     const { finishedAt, state, reason, message, usage } = (await waitFor((step) => step?.finishedAt)) ?? step;
     if (!finishedAt) return;
-    const findings = await findingsOf(client, ref.namespace, step);
+    const findings = await findingsOf(client, expedition, step);
     yield { step: number, event: 'stepEnded', time: finishedAt, state, reason, message, usage, findings };
   }
 }
 
-async function findingsOf(client: Client, namespace: string, { name, kind }: Step): Promise<Finding[]> {
-  const stored = stepKinds[kind].answer === 'findings' && (await client.get(configMaps, { namespace, name }));
-  return (stored ? readRecord(stored)?.report?.findings : undefined) ?? [];
+async function findingsOf(client: Client, expedition: Expedition, step: Step): Promise<Finding[]> {
+  return (stepKinds[step.kind].answer === 'findings' && (await reportOf(client, expedition, step))?.findings) || [];
 }
 
 /** The report is left out: the step's end tells of it. */

@@ -1100,6 +1100,25 @@ spec:
                         endUntold:
                           description: It has ended without success, and the forge does not say so yet.
                           type: boolean
+                    fullWorkspace:
+                      description: The last time that the workspace was full.
+                      type: object
+                      required:
+                        - step
+                        - size
+                      properties:
+                        step:
+                          description: The step that found it full.
+                          type: integer
+                          format: int64
+                        size:
+                          description: The claim's size then.
+                          type: string
+                    records:
+                      description: By step, what was kept of a ConfigMap that made room under a quota.
+                      type: object
+                      additionalProperties:
+                        type: string
                     landing:
                       description: Updates from the base branch.
                       type: object

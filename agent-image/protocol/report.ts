@@ -96,6 +96,10 @@ export const failureCauses = [
   /** The push may work another time. */
   'PushFailed',
   'ConflictsRemain',
+  /** The Expedition's claim has no room left. */
+  'WorkspaceFull',
+  /** The node's own disk has none. */
+  'DiskFull',
   /** SIGTERM. */
   'Interrupted',
   'RunnerError',

@@ -41,8 +41,8 @@ export function saveReport(workspace: Workspace, report: Report): void {
   workspace.write(`reports/${report.step}`, report);
 }
 
-/** The report of a step that ran to its end. An interrupted step still has its work to do. */
+/** The report of a step that ran to its end. One that was interrupted or had no room still has its work to do. */
 export function completedReport(workspace: Workspace, step: string): Report | undefined {
   const report = workspace.read(`reports/${step}`, reportSchema);
-  return report?.cause === 'Interrupted' ? undefined : report;
+  return report?.cause === 'Interrupted' || report?.cause === 'WorkspaceFull' ? undefined : report;
 }

@@ -13,6 +13,7 @@ import { withWritableToolFolders } from './cache/tool-folders.ts';
 import type { StepContext, TaskResult } from './context.ts';
 import { stepEnvironment } from './environment.ts';
 import { messageOf, StepFailure } from './failure.ts';
+import { DiskWatch } from './full-disk.ts';
 import { withCommitConventions } from './git/conventions/environment.ts';
 import { withLfs } from './git/lfs/environment.ts';
 import { routingOf } from './git/registries/addresses.ts';
@@ -107,7 +108,13 @@ function judges({ task }: Brief): boolean {
 }
 
 async function perform(brief: Brief, workspace: Workspace, log: StepLog, options: StepOptions): Promise<Report> {
-  const { directories, remoteUrl, session, signal } = options;
+  const { directories, remoteUrl, session } = options;
+  const disks = new DiskWatch([
+    { path: options.workspaceDirectory, isClaim: !judges(brief) },
+    { path: directories.evidence, isClaim: true },
+    { path: directories.temporary, isClaim: false },
+  ]);
+  const signal = AbortSignal.any([options.signal, disks.signal]);
   linkPackageCaches({ brief, workspace, env: options.env, log }, judges(brief));
   const places = { repository: workspace.repository, temporary: directories.temporary, remoteUrl };
   const env = withCommitConventions(
@@ -149,7 +156,8 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     .then(() => waitForServices(context))
     .then(() => customise(context))
     .then((toolkit) => runTask({ ...context, toolkit }))
-    .catch((error: unknown) => failedResult(error, signal));
+    .catch((error: unknown) => disks.explain(failedResult(error, signal)));
+  disks.end();
   await family.end();
   await warnOfRegistryProblems(context);
 

@@ -11,6 +11,7 @@ import { ActionLog } from '../../operator/controllers/expedition/action-log.ts';
 import { actOnForge } from '../../operator/controllers/expedition/forge-actions.ts';
 import { observe } from '../../operator/controllers/expedition/observe.ts';
 import { commentHold } from '../../operator/controllers/intake/holds.ts';
+import { KubeError } from '../../operator/lib/kube/errors.ts';
 import type { Action } from '../../operator/pipeline/actions.ts';
 import { criteriaIn } from '../../operator/pipeline/criteria.ts';
 import { type Decision, decide } from '../../operator/pipeline/decide.ts';
@@ -71,6 +72,10 @@ export class World {
   holder: Observed['holder'];
   dependencies: Observed['dependencies'];
   line: Observed['line'];
+  claim: Observed['claim'];
+  successor: Observed['successor'];
+  /** What the API server answers to the actions of a type, in place of doing them. */
+  refusals: Partial<Record<Action['type'], string>> = {};
   /** Who has said /hold. */
   heldBy: string | undefined;
   /** What the circuit breaker wants done about the failure of this run. */
@@ -239,6 +244,8 @@ export class World {
       pools: new Map([...(pool ? [pool] : []), ...this.otherPools].map((each) => [each.metadata.name, view(each)])),
       ...seen,
       ...(isIdle ? {} : { holder: this.holder, dependencies: this.dependencies, line: this.line }),
+      claim: this.claim,
+      successor: this.successor,
       records: this.#records,
       takenOverAt: this.#takenOverAt,
       outcomes: this.#log.outcomes(),
@@ -277,6 +284,8 @@ export class World {
   }
 
   async #act(action: Action) {
+    const refusal = this.refusals[action.type];
+    if (refusal) throw new KubeError(403, 'Forbidden', refusal);
     switch (action.type) {
       case 'startStep': {
         const job: Job = {
@@ -306,6 +315,12 @@ export class World {
         return undefined;
       case 'releaseWorkspace':
         this.releasedClaims.push(action.claimName);
+        this.claim = undefined;
+        return undefined;
+      case 'growWorkspace':
+        this.claim = { state: 'present', size: action.size, isGrowing: true };
+        return undefined;
+      case 'secureRoom':
         return undefined;
       case 'deleteExpedition':
         this.deleted = true;

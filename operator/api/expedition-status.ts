@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { commitSha, conditions, observedGeneration, time } from './fields.ts';
 import { checksState } from './internal/checks.ts';
 import { editState } from './internal/edit.ts';
+import { fullWorkspaceState } from './internal/full-workspace.ts';
 import { landingState } from './internal/landing.ts';
 import { questionsState } from './internal/questions.ts';
 import { remarksState } from './internal/remarks.ts';
@@ -196,6 +197,11 @@ export const expeditionStatus = z.object({
       remarks: remarksState.optional().describe('What has been made of the things that people said.'),
       questions: questionsState.optional().describe("What has been answered to the agent's questions."),
       telling: tellingState.optional().describe('What people are still to be told.'),
+      fullWorkspace: fullWorkspaceState.optional().describe('The last time that the workspace was full.'),
+      records: z
+        .record(z.string(), z.string())
+        .optional()
+        .describe('By step, what was kept of a ConfigMap that made room under a quota.'),
       landing: landingState.optional().describe('Updates from the base branch.'),
     })
     .optional()

@@ -68,6 +68,10 @@ const waits = {
   RepoNotFound: ['The WatchedRepo does not exist.', 'Create it.'],
   RepoNotReady: ['The WatchedRepo is not Ready.', 'See its Ready condition.'],
   RepoChanged: ["The WatchedRepo's `url` is not the one that the work began in.", 'Change it back, or cancel.'],
+  RepoReplaced: [
+    'Its WatchedRepo was deleted, and a newer one watches the same repository. The issue is given back.',
+    'Adopt its pull request, if it has one, with a new Expedition.',
+  ],
   PoolNotFound: ['The AgentPool does not exist.', 'Create it, or set `poolRef`.'],
   PoolNotReady: ['The AgentPool is not Ready.', 'See its Ready condition.'],
   PoolSuspended: ['The AgentPool is suspended.', 'Clear its `suspend`.'],
@@ -103,6 +107,22 @@ const podProblems = {
   Unschedulable: ['No node can take the pod.', "Add capacity, or mend the pool's `resources` or `pod`."],
   VolumeUnbound: ['The workspace claim has no volume after 20 s.', "Mend the pool's `workspace.storageClassName`."],
   QuotaExceeded: ['A ResourceQuota has no room for the step.', 'Wait, or raise the quota.'],
+  WorkspaceRefused: [
+    "The API server refused the workspace's claim. The step gives its slot back.",
+    "Mend the pool's `workspace` or the policy.",
+  ],
+  WorkspaceLost: [
+    "The workspace's claim was deleted, or has lost its volume. The work goes on in a new one, from what was pushed.",
+    nothing,
+  ],
+  WorkspaceGrowing: [
+    "The workspace's disk was full, and is being made larger.",
+    "If Stalled, read the claim's Events.",
+  ],
+  WorkspaceFull: [
+    "The workspace's disk is full. No step starts until it is larger.",
+    "Raise the pool's `workspace.size`, or set the reset annotation.",
+  ],
   AdmissionRefused: [
     'The API server refused the pod or another part of the step.',
     "Change what the message names: the pool's `resources` or `pod`, the chart's `gateway.resources`, a service, or the policy.",
@@ -163,6 +183,10 @@ const stepFailures = {
     `Raise \`ephemeral-storage\` in the pool's \`resources\`, and ${retry}.`,
   ],
   OOMKilled: ['The agent container ran out of memory.', `Raise the pool's memory limit, and ${retry}.`],
+  DiskFull: [
+    "The node's disk is full, which holds `/tmp`, `$HOME` and the clone of a step that judges.",
+    `Request \`ephemeral-storage\` in the pool's \`resources\`, and ${retry}.`,
+  ],
   TimedOut: [
     "The step ran for the pool's `timeout`, and could not be resumed.",
     `Raise [the timeout](limits.md#time-and-budget) or ${retry}.`,
@@ -351,6 +375,7 @@ const setupWaits: Reason[] = [
   'RepoNotFound',
   'RepoNotReady',
   'RepoChanged',
+  'RepoReplaced',
   'PoolNotFound',
   'PoolNotReady',
   'PoolSuspended',

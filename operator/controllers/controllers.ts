@@ -15,6 +15,7 @@ import { Stores } from '../runtime/store/stores.ts';
 import { StepLauncher } from '../steps/launcher.ts';
 import { StepObserver } from '../steps/observer.ts';
 import type { PodSettings } from '../steps/pod-settings.ts';
+import { Room } from '../steps/room/room.ts';
 import { poolReconciler } from './agent-pool/reconciler.ts';
 import { Lines } from './expedition/lines.ts';
 import { Neighbours } from './expedition/neighbours.ts';
@@ -25,6 +26,7 @@ import { mailReconciler, wakeForMail } from './mail/reconciler.ts';
 import { MailService } from './mail/service.ts';
 import { QueuedMerges } from './merge-queue/queued-merges.ts';
 import { notifierOnDemand } from './notify/on-demand.ts';
+import { wakeOnStorage } from './storage-wake-ups.ts';
 import { wakeForHint, wakeOnChanges } from './wake-ups.ts';
 import { repoReconciler } from './watched-repo/reconciler.ts';
 
@@ -52,6 +54,7 @@ export function createControllers(cluster: Cluster, http: Http, sideHttp: Http, 
     ...{ cluster, accounts, scheduler, pollIntervalMs, allowedHosts },
     connections: new Connections(cluster.client, http, allowedHosts),
     stores: new Stores(cluster.client, sideHttp, settings.store, allowedHosts),
+    room: new Room(cluster),
     keeper: new JournalKeeper(cluster),
     mailService: new MailService(cluster),
     ledgers: new StateFiles(cluster.client, intakeLedgerFormat),
@@ -77,6 +80,7 @@ export function createControllers(cluster: Cluster, http: Http, sideHttp: Http, 
     expeditions: controller('expedition', workers, (key, log) => reconciler.reconcile(key, log), repoOf),
   };
   wakeOnChanges(cluster, queues, reconciler);
+  wakeOnStorage(cluster, queues.expeditions, reconciler);
   wakeForMail(cluster, queues);
   return {
     all: [...Object.values(queues), notifierOnDemand({ ...shared, http: sideHttp, image: settings.image })],

@@ -1,7 +1,7 @@
 import { annotations, labels } from '../api/group.ts';
 import { podAnnotations } from '../api/step-pod.ts';
 import type { Controller } from '../lib/kube/controller.ts';
-import { controllerOf, keyOf } from '../lib/kube/objects.ts';
+import { controllerOf, keyOf, refOf } from '../lib/kube/objects.ts';
 import { activeStep } from '../pipeline/step-history.ts';
 import { isJournaled } from '../pipeline/wrap-up.ts';
 import type { Hint } from '../ports/webhook.ts';
@@ -68,6 +68,13 @@ export function wakeOnChanges({ caches }: Cluster, queues: Queues, reconciler: E
     if (conditionChanged('Stalled', old, current)) intake.enqueue(key);
     if (!edited(old, current) && !conditionChanged('Ready', old, current)) return;
     intake.enqueue(key);
+    // It may be the successor of another, through which Expeditions can give their issues back.
+    const { namespace } = refOf(key);
+    const orphans = [
+      ...caches.expeditions.byIndex('unfinishedIn', namespace),
+      ...caches.expeditions.byIndex('releasingIssueIn', namespace),
+    ].filter(({ spec }) => !caches.repos.get({ namespace, name: spec.repoRef.name }));
+    wakeAll(expeditions, orphans);
     const sameSpec = old?.metadata.generation === current?.metadata.generation;
     wakeAll(
       expeditions,

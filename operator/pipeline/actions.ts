@@ -17,6 +17,9 @@ export type ClusterAction =
   | { type: 'showBrief' }
   | { type: 'writeJournal' }
   | { type: 'releaseWorkspace'; claimName: string }
+  | { type: 'growWorkspace'; claimName: string; size: string }
+  /** Fails for as long as what `step` was refused cannot be had. A claim is taken, so that nobody else does. */
+  | { type: 'secureRoom'; step: Step; pool: string }
   | { type: 'deleteExpedition' };
 
 export type ForgeAction =

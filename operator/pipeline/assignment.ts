@@ -11,7 +11,7 @@ export const textDigest = ({ title, body }: IssueText): string => digest(`${titl
 
 function route({ expedition, observed, repo }: StageSituation, work?: Routable): RouteChoice {
   const { issue, pullRequest } = observed.forge;
-  const adopted = pullRequest?.ok ? pullRequest.value : undefined;
+  const adopted = expedition.spec.pullRequest && pullRequest?.ok ? pullRequest.value : undefined;
   const own = adopted
     ? { labels: adopted.labels, pullRequestAuthor: adopted.author }
     : issue?.ok
@@ -31,6 +31,16 @@ export function chooseMission(situation: StageSituation): MissionName {
   return named ?? routed ?? missionOf(situation.expedition);
 }
 
+/** The pools that routes and labels ask for, where they ask for any. */
+export function routedPools(situation: StageSituation): Pick<RouteChoice, 'pool' | 'reviewPool'> {
+  const { mission } = situation.status;
+  const { pool, reviewPool } = route(situation);
+  const afterHandOff = mission === 'design' ? route(situation, { labels: [designReviewLabel] }) : undefined;
+  const reviewer =
+    afterHandOff?.reviewPool ?? afterHandOff?.pool ?? reviewPool ?? (mission === 'design-review' ? pool : undefined);
+  return { pool, reviewPool: reviewer };
+}
+
 /** Writes the choices that are made once, at the claim. */
 export function assignMission(situation: StageSituation): void {
   const {
@@ -40,17 +50,12 @@ export function assignMission(situation: StageSituation): void {
     repo,
   } = situation;
   const issue = observed.forge.issue?.ok ? observed.forge.issue.value : undefined;
-  const { mission, pool, reviewPool } = route(situation);
+  const { mission } = route(situation);
   status.mission = chooseMission(situation);
   if (!spec.mission && !mission && issue) status.missionIsOpen = true;
+  const { pool, reviewPool } = routedPools(situation);
   if (pool) status.pool = pool;
-  const afterHandOff = status.mission === 'design' ? route(situation, { labels: [designReviewLabel] }) : undefined;
-  const reviewer =
-    afterHandOff?.reviewPool ??
-    afterHandOff?.pool ??
-    reviewPool ??
-    (status.mission === 'design-review' ? pool : undefined);
-  if (reviewer) status.reviewPool = reviewer;
+  if (reviewPool) status.reviewPool = reviewPool;
 
   if (criteriaIn(issue?.body ?? spec.prompt ?? '').length > 0) status.hasCriteria = true;
   const specPath =

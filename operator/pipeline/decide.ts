@@ -7,12 +7,14 @@ import type { Action } from './actions.ts';
 import { checkPushes, checkRepo } from './guards.ts';
 import { hold, withdrawal } from './issue-state.ts';
 import { leaveLineIfStuck } from './landing/turns.ts';
+import { dropLostWorkspace } from './lost-workspace.ts';
 import { leaveQueueIfHeld } from './merge-queue.ts';
 import type { Observed } from './observed.ts';
 import { publishStatus } from './progress.ts';
 import { awaitAnswer, showQuestion } from './questions/waiting.ts';
 import { followRename } from './rename.ts';
 import { checkForRepeats } from './repeats.ts';
+import { endIfRepoReplaced } from './repo-replaced.ts';
 import { handleRequests } from './requests.ts';
 import { settle } from './settle.ts';
 import { assigned, type Situation, type StageSituation } from './situation.ts';
@@ -39,7 +41,7 @@ export function decide(expedition: Expedition, observed: Observed, now: number):
   const situation: Situation = { expedition, observed, now, status, actions: [] };
 
   followRename(situation);
-  const resetting = handleRequests(situation);
+  const resetting = handleRequests(situation) ?? dropLostWorkspace(situation);
   let wakeAt: number | undefined;
   if (!status.finishedAt) {
     const halt = resetting ?? followStep(situation) ?? advance(situation);
@@ -93,6 +95,8 @@ function advance(situation: Situation): Halt {
   if (expedition.spec.suspend)
     return wait('Suspended', 'Suspended. Clear spec.suspend to go on.', { phase: 'Suspended' });
 
+  const replaced = endIfRepoReplaced(situation);
+  if (replaced) return replaced;
   const ready = checkRepo(situation);
   if ('type' in ready) return ready;
   // Not knowing is no reason to take back what the stages last said.

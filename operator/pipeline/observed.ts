@@ -8,6 +8,16 @@ import type { Place } from './landing/line.ts';
 import type { Reading } from './reading.ts';
 import type { ForgeFacts } from './reads.ts';
 
+/**
+ * Another WatchedRepo for the repository of an Expedition that has lost its own. It only serves to give the issue
+ * back: it knows nothing of the old one's holds, and may have a laxer merge policy, so no work goes on under it.
+ */
+export interface Successor {
+  repo: WatchedRepo;
+  /** Another Expedition has claimed the issue since, so the label and the progress comment are now that one's. */
+  isClaimedAgain: boolean;
+}
+
 export type StepState =
   | { state: 'absent' }
   /** `outdated`: the pool, the repository's environment or the gateway's resources have changed since the Job was made. */
@@ -18,6 +28,9 @@ export type StepState =
    */
   | { state: 'running'; steering: number; failure?: Why<StepFailure>; outlivesAgent?: boolean }
   | { state: 'ended'; record: StepRecord };
+
+/** `size` is what the claim asks for, and `isGrowing` says that its volume has yet to get that large. */
+export type ClaimState = { state: 'present'; size: string; isGrowing: boolean } | { state: 'deleted' | 'lost' };
 
 export type Offer =
   | { ok: true; model?: string; cheapestModel?: string; allowance?: { costUSD?: number; tokens?: number } }
@@ -39,10 +52,14 @@ export type Outcome = Reading<Result>;
 
 export interface Observed {
   repo: WatchedRepo | undefined;
+  /** Only while `repo` is gone and the issue has yet to be given back. */
+  successor?: Successor;
   /** Every pool of the namespace, by name. */
   pools: ReadonlyMap<string, PoolView>;
   /** The step that holds a slot, if there is one. */
   step?: StepState;
+  /** The claim of its workspace. */
+  claim?: ClaimState;
   /** Finished steps, by number. */
   records: ReadonlyMap<number, StepRecord>;
   forge: ForgeFacts;

@@ -1,5 +1,6 @@
 import type { ExpeditionStatus, Step, StepKind } from '../api/expedition-status.ts';
 import type { StepFailure } from '../api/reasons.ts';
+import { stepKinds } from './step-kinds.ts';
 
 /** `retry` uses up an attempt. `resume` does not, because nothing went wrong with the work. All else is final. */
 const recoveries: Partial<Record<StepFailure, 'retry' | 'resume'>> = {
@@ -12,7 +13,10 @@ const recoveries: Partial<Record<StepFailure, 'retry' | 'resume'>> = {
   RunnerError: 'retry',
   NoReport: 'retry',
   Evicted: 'retry',
-  QuotaExceeded: 'retry',
+  QuotaExceeded: 'resume',
+  WorkspaceRefused: 'resume',
+  WorkspaceLost: 'resume',
+  WorkspaceFull: 'resume',
   AllowanceSpent: 'resume',
   ModelCooling: 'resume',
   ProviderRefused: 'resume',
@@ -39,6 +43,10 @@ export function earlierAttempts(
 }
 
 export const isComplete = (step: Step): boolean => step.state === 'Succeeded' || step.state === 'Unchanged';
+
+/** Whether later decisions read the record of this finished step. */
+export const isReadAgain = ({ kind, state }: Step): boolean =>
+  state === 'Asked' || (state !== 'Failed' && Boolean(stepKinds[kind].keepsRecord));
 
 export function activeStep(status: ExpeditionStatus): Step | undefined {
   const last = status.steps?.at(-1);

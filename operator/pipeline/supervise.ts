@@ -4,7 +4,9 @@ import type { StepFailure, Why } from '../api/reasons.ts';
 import { sentence } from '../lib/text/wording.ts';
 import { hasMoved } from './guards.ts';
 import { withdrawal } from './issue-state.ts';
+import { stopForLostWorkspace } from './lost-workspace.ts';
 import type { StepState } from './observed.ts';
+import { refusedStart } from './quota.ts';
 import { wantsReset } from './requests.ts';
 import { request, type Situation } from './situation.ts';
 import { awaitAction, busy, type Wait } from './stage-result.ts';
@@ -54,6 +56,10 @@ function reasonToStop(situation: Situation, step: Step, stepState: LiveStepState
     return superseded('Its WatchedRepo names another repository now.');
   }
   if (stepState.state === 'absent' && observed.hold?.dropsStep) return superseded(observed.hold.dropsStep);
+  const lost = stopForLostWorkspace(situation, step, stepState);
+  if (lost) return lost;
+  const refused = stepState.state === 'absent' ? refusedStart(situation, step) : undefined;
+  if (refused) return refused;
   const problem = stepState.state === 'pending' ? stepState.problem : undefined;
   if (stepState.state === 'pending' && problem && stepState.outdated)
     return superseded('Its pool, its environment or the chart was edited.');
@@ -83,8 +89,10 @@ export function supervise(situation: Situation, step: Step, stepState: LiveStepS
   switch (stepState.state) {
     case 'absent': {
       const progress = request(situation, { type: 'startStep', key: `start:${step.number}`, step });
+      // Within moments there is room, or the step gives its slot back and says why.
+      const isQuiet = progress.done || progress.fault?.kind === 'QuotaExceeded';
       return {
-        ...awaitAction(progress.done ? {} : progress, `start step ${step.number}`, starting(step)),
+        ...awaitAction(isQuiet ? {} : progress, `start step ${step.number}`, starting(step)),
         until: Math.min(deadline, now + lookAgainAfter),
       };
     }

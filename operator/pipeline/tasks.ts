@@ -3,7 +3,10 @@ import { maxSteps, type Step, type StepKind } from '../api/expedition-status.ts'
 import { claimName, stepName } from '../api/names.ts';
 import type { Reason } from '../api/reasons.ts';
 import { dollars, plural, sentence } from '../lib/text/wording.ts';
+import { followPools } from './follow-pools.ts';
+import { awaitLargerWorkspace } from './full-workspace.ts';
 import type { PoolView } from './observed.ts';
+import { awaitRoom } from './quota.ts';
 import { poolNames } from './routing.ts';
 import type { StageSituation } from './situation.ts';
 import { busy, escalate, retryHint, type Wait, wait } from './stage-result.ts';
@@ -44,6 +47,7 @@ export const orEscalate = (result: Wait | Failure): Wait =>
 /** Starts a task, or its next attempt if `previous` failed in this run. */
 export function startTask(situation: StageSituation, task: Task, previous?: Step): Wait | Failure {
   const { status, now } = situation;
+  followPools(situation);
   const names = poolNames(situation.expedition, status, situation.repo);
   const name = stepKinds[task.kind].reviews ? names.reviewer : names.implementer;
   const [pool, payer] = [situation.observed.pools.get(name), situation.observed.pools.get(names.implementer)];
@@ -54,7 +58,11 @@ export function startTask(situation: StageSituation, task: Task, previous?: Step
   status.pool ??= names.implementer;
 
   const failed = previous && isUnfinished(previous) && previous.run === runOf(status) ? previous : undefined;
-  const obstacle = failed && awaitRetry(situation, failed, pool);
+  const obstacle =
+    failed &&
+    (awaitRetry(situation, failed, pool) ??
+      awaitLargerWorkspace(situation, failed, { name, spec: pool.spec }) ??
+      awaitRoom(situation, failed, name));
   if (obstacle) return obstacle;
   if ((status.steps?.length ?? 0) >= maxSteps) return failure('TooManySteps', `It has had ${maxSteps} steps.`);
 

@@ -1,10 +1,16 @@
+import type { Step } from '../api/expedition-status.ts';
 import { type Progress, request, type Situation } from './situation.ts';
+import { stepKinds } from './step-kinds.ts';
+
+export const mountsClaim = ({ kind }: Step): boolean => !stepKinds[kind].isJudge || Boolean(stepKinds[kind].usesApp);
+
+export const releaseKey = (workspace: number): string => `release:${workspace}`;
 
 export function releaseWorkspace(situation: Situation): Progress {
   const { workspace } = situation.status;
   if (!workspace || workspace.released) return { done: true };
   const { number, claimName } = workspace;
-  const progress = request(situation, { type: 'releaseWorkspace', key: `release:${number}`, claimName });
+  const progress = request(situation, { type: 'releaseWorkspace', key: releaseKey(number), claimName });
   if (progress.done) workspace.released = true;
   return progress;
 }

@@ -3,6 +3,7 @@ import type { ExpeditionStatus } from '../api/expedition-status.ts';
 import { hasMoved } from './guards.ts';
 import { closeIssueOnceUnblocked } from './issue-closing.ts';
 import { leaveQueueIfHeld } from './merge-queue.ts';
+import type { Successor } from './observed.ts';
 import { tellEnd } from './progress.ts';
 import { checkForRepeats } from './repeats.ts';
 import { poolNames } from './routing.ts';
@@ -38,7 +39,8 @@ export function wrapUp(situation: Situation, finishedAt: number): number | undef
 /** True once there is nothing left to tell. */
 function recordEnd(situation: Situation, finishedAt: number): boolean {
   const { expedition, status, observed } = situation;
-  const { repo } = observed;
+  const { repo, successor } = observed;
+  if (successor) return giveBackIssue(situation, successor);
   if (!repo || (expedition.spec.dryRun && !status.steps)) return true;
   const cleanup = [leaveQueueIfHeld(situation), publish(situation, { type: 'writeJournal', key: journalKey(status) })];
   if (status.issue && !hasMoved(status, repo.spec) && !repo.spec.tracker.readOnly) {
@@ -50,6 +52,15 @@ function recordEnd(situation: Situation, finishedAt: number): boolean {
   }
   if (!repo.spec.suspend && !hasMoved(status, repo.spec)) cleanup.push(tellEnd(situation));
   return cleanup.every(({ done }) => done);
+}
+
+function giveBackIssue(situation: Situation, { repo, isClaimedAgain }: Successor): boolean {
+  const { status } = situation;
+  if (!isClaimedAgain)
+    return !repo.spec.suspend && [releaseIssue(situation), tellEnd(situation)].every(({ done }) => done);
+  delete status.issue?.claimAsked;
+  delete status.internal?.telling;
+  return true;
 }
 
 /** Also one that failed, since it may have got halfway. */

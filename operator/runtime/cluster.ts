@@ -9,7 +9,7 @@ import { type Reconcile, wait } from '../lib/kube/controller.ts';
 import { EventRecorder } from '../lib/kube/event-recorder.ts';
 import { Informer } from '../lib/kube/informer.ts';
 import { controllerOf, keyOf, type ObjectRef, refOf } from '../lib/kube/objects.ts';
-import { jobs, pods } from '../lib/kube/resources.ts';
+import { jobs, persistentVolumeClaims, pods } from '../lib/kube/resources.ts';
 import type { Runtime } from '../lib/kube/runtime.ts';
 import { StringTable } from '../lib/kube/string-table.ts';
 
@@ -32,7 +32,7 @@ function parsing<T extends { status: unknown }>(
   };
 }
 
-/** The controllers' view of Kubernetes. Secrets, ConfigMaps and claims are fetched by name and never cached. */
+/** The controllers' view of Kubernetes. Secrets and ConfigMaps are fetched by name and never cached. */
 export function connectCluster(runtime: Runtime, client: Client, namespaces: string[]) {
   const shared = { ...runtime, client, namespaces };
   const strings = new StringTable();
@@ -69,6 +69,7 @@ export function connectCluster(runtime: Runtime, client: Client, namespaces: str
       matchLabels: managedByUs,
       transform: ({ spec: _, ...job }) => job,
     }),
+    claims: new Informer({ ...shared, resource: persistentVolumeClaims, matchLabels: managedByUs }),
     pods: new Informer({
       ...shared,
       resource: pods,

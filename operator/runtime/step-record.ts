@@ -1,6 +1,8 @@
+import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 import * as z from 'zod';
 import { receiptSchema } from '../../agent-image/protocol/receipt.ts';
 import { reportSchema } from '../../agent-image/protocol/report.ts';
+import type { ExpeditionStatus, Step } from '../api/expedition-status.ts';
 import type { StepFailure } from '../api/reasons.ts';
 import type { StepRecord } from '../api/state/step.ts';
 import { type Briefed, briefedSchema, type Point, pointSchema } from '../api/state/step.ts';
@@ -25,7 +27,7 @@ const endSchema = z.object({
 });
 
 /** Undefined while the step has not ended. */
-export function readRecord({ data = {} }: ConfigMap): StepRecord | undefined {
+export function readRecord({ data = {} }: Pick<ConfigMap, 'data'>): StepRecord | undefined {
   const end = parseJson(endSchema, data[keys.end]);
   if (!end) return undefined;
   return {
@@ -36,6 +38,27 @@ export function readRecord({ data = {} }: ConfigMap): StepRecord | undefined {
     points: parseJson(z.array(pointSchema), data[keys.points]) ?? [],
     briefed: parseJson(briefedSchema, data[keys.briefed]),
   };
+}
+
+/** A record without its brief, small enough for the Expedition's status. */
+export function packRecord({ data = {} }: ConfigMap): string {
+  const params = { [constants.BROTLI_PARAM_QUALITY]: 5 };
+  return brotliCompressSync(JSON.stringify(data, Object.values(keys)), { params }).toString('base64');
+}
+
+/** The record of a step whose ConfigMap was deleted to make room under a quota. */
+export function packedRecord(
+  status: Pick<ExpeditionStatus, 'internal'> | undefined,
+  { number }: Pick<Step, 'number'>,
+): StepRecord | undefined {
+  const packed = status?.internal?.records?.[number];
+  if (!packed) return undefined;
+  try {
+    const text = brotliDecompressSync(Buffer.from(packed, 'base64'), { maxOutputLength: 2 ** 21 }).toString();
+    return readRecord({ data: parseJson(z.record(z.string(), z.string()), text) });
+  } catch {
+    return undefined;
+  }
 }
 
 export function recordData({ ran, ending, report, receipt }: Omit<StepRecord, 'points'>): Record<string, string> {

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { anExpedition, aPool, aRepo, aStep } from '../../dev/simulation/fixtures.ts';
-import { KubeError } from '../lib/kube/errors.ts';
 import { StepLauncher } from './launcher.ts';
 
 test.for([
@@ -23,35 +22,14 @@ test.for([
   );
 });
 
-test('releasing a workspace deletes its Jobs even if the cache has not seen them', async () => {
+test('releasing a workspace deletes its finished Jobs even if the cache has not seen them', async () => {
   const deleted = [];
   const client = { delete: async ({ kind }, { name }) => deleted.push(`${kind} ${name}`) };
-  const steps = [1, 2].map((workspace) => ({ ...aStep(), name: `step-${workspace}`, workspace }));
+  const steps = [1, 2].map((workspace) => ({ ...aStep(), name: `step-${workspace}`, workspace, finishedAt: 'then' }));
+  steps.push(aStep({ name: 'running-judge', workspace: 2 }));
   const expedition = { ...anExpedition(), status: { steps, workspace: { number: 2 } } };
   await new StepLauncher({ client, caches: { jobs: new Map() } }, {}, {}).releaseWorkspace(expedition, 'claim');
   expect(deleted).toEqual(['Job step-2', 'PersistentVolumeClaim claim']);
-});
-
-test.for([
-  { deletionTimestamp: '2030-01-01T00:00:00Z', gone: ['step-2'] },
-  { deletionTimestamp: undefined, gone: [] },
-])('the finished Jobs that hold a workspace go only if someone has deleted it: $gone', async (seen) => {
-  const deleted = [];
-  const client = {
-    create: async () => {
-      if (deleted.length === 0) throw new KubeError(409, 'AlreadyExists', 'It exists.');
-    },
-    get: async () => ({ metadata: { deletionTimestamp: seen.deletionTimestamp } }),
-    delete: async (_, { name }) => deleted.push(name),
-  };
-  const steps = [
-    aStep({ name: 'step-1', workspace: 1, finishedAt: 'then' }),
-    aStep({ name: 'step-2', workspace: 2, finishedAt: 'then' }),
-    aStep({ name: 'step-3', workspace: 2, finishedAt: undefined }),
-  ];
-  const expedition = { ...anExpedition(), status: { steps } };
-  await new StepLauncher({ client }, {}, {}).ensureWorkspace(expedition, steps[2], { metadata: {} });
-  expect(deleted).toEqual(seen.gone);
 });
 
 test('a step that sorts gets its points, and no issue, steering, git credential, MCP server or volume', async () => {

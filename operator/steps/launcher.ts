@@ -13,12 +13,13 @@ import { podAnnotations } from '../api/step-pod.ts';
 import type { WatchedRepo } from '../api/watched-repo.ts';
 import { findCondition } from '../lib/kube/conditions.ts';
 import { isAlreadyExists } from '../lib/kube/errors.ts';
-import { type KubeObject, keyOf, type PersistentVolumeClaim, type Stored } from '../lib/kube/objects.ts';
+import { type KubeObject, keyOf, type Stored } from '../lib/kube/objects.ts';
 import { configMaps, jobs, persistentVolumeClaims, pods, type Resource, secrets } from '../lib/kube/resources.ts';
 import { parseJson } from '../lib/text/json.ts';
 import type { Fault } from '../pipeline/reading.ts';
 import { poolNames } from '../pipeline/routing.ts';
 import { stepKinds } from '../pipeline/step-kinds.ts';
+import { mountsClaim } from '../pipeline/workspace.ts';
 import type { Accounts } from '../pools/accounts.ts';
 import type { Forge } from '../ports/forge.ts';
 import type { Cluster } from '../runtime/cluster.ts';
@@ -29,7 +30,7 @@ import { briefedData, pointsData } from '../runtime/step-record.ts';
 import type { Stores } from '../runtime/store/stores.ts';
 import { readAssignedIds, withAssignedIds } from './admission/user-ids.ts';
 import { gatherAttachments } from './attachments/attachments.ts';
-import { partsOf, storeInParts } from './attachments/parts.ts';
+import { deleteParts, partsOf, storeInParts } from './attachments/parts.ts';
 import { composeBrief } from './briefs/brief.ts';
 import { logData } from './briefs/failed-checks.ts';
 import { tellLeftOut } from './briefs/left-out.ts';
@@ -62,10 +63,10 @@ export class StepLauncher {
   }
 
   /** Resolves to the time at which the step's git credential is to be renewed. */
-  async start(work: Work, step: Step, pool: AgentPool): Promise<number> {
+  async start(work: Work, step: Step, pool: AgentPool, isRepeat = false): Promise<number> {
     requireReady(pool);
     const { expedition, repo, connection } = work;
-    const { isJudge, isFirstChange, isLight, skill, usesApp } = stepKinds[step.kind];
+    const { isJudge, isFirstChange, isLight, skill } = stepKinds[step.kind];
     const [ids, material, access, git, { commits, signing }, environment] = await Promise.all([
       readAssignedIds(this.#cluster.client, expedition.metadata.namespace),
       gatherMaterial(work, step),
@@ -131,21 +132,22 @@ export class StepLauncher {
       ...pointsData(material.points),
       ...briefedData(isFirstChange ? material.assignment?.briefed : undefined),
     };
-    await Promise.all([
-      isJudge && !usesApp
-        ? undefined
-        : this.ensureWorkspace(
-            expedition,
-            step,
-            workspacePvc(expedition, step.workspace, pool.spec, this.#settings.image.name),
-          ),
+    // All settle before a refusal is acted on, so that none lands after the step's parts have been cleared away.
+    const made = await Promise.allSettled([
+      mountsClaim(step) ? this.ensureWorkspace(expedition, step, pool) : undefined,
       access && this.#accounts.reserve(pool.metadata, step, access.revision),
-      this.#create(configMaps, { metadata, data, binaryData: logData(material.failedChecks, data) }),
-      this.#create(secrets, { metadata, stringData: { [gatewayConfigFile]: JSON.stringify(config) } }),
+      this.#create(configMaps, { metadata, data, binaryData: logData(material.failedChecks, data) }, isRepeat),
+      this.#create(secrets, { metadata, stringData: { [gatewayConfigFile]: JSON.stringify(config) } }, isRepeat),
     ]);
+    const refusal = made.find((result) => result.status === 'rejected');
+    // Only the brief names its attachments, so without it nothing would ever delete them.
+    if (made[2].status === 'rejected')
+      await deleteParts(this.#cluster.client, metadata.namespace, partsOf(attachments));
+    if (refusal) throw refusal.reason;
     const job = await this.#create(
       jobs,
       withAssignedIds(stepJob(expedition, step, pool, this.#settings, partsOf(attachments), environment.pod), ids),
+      isRepeat,
     );
     if (job) this.#cluster.caches.jobs.assume(job);
     return git?.renewAt ?? Number.POSITIVE_INFINITY;
@@ -198,7 +200,7 @@ export class StepLauncher {
     const { steps = [], workspace } = expedition.status;
     // The cache may lag, and there is no second try.
     const present = steps.filter(
-      (step) => step.workspace === workspace?.number || caches.jobs.get(refOf(expedition, step)),
+      (step) => step.finishedAt && (step.workspace === workspace?.number || caches.jobs.get(refOf(expedition, step))),
     );
     await Promise.all(present.map((step) => client.delete(jobs, refOf(expedition, step))));
     await client.delete(persistentVolumeClaims, { namespace: expedition.metadata.namespace, name: claimName });
@@ -222,26 +224,28 @@ export class StepLauncher {
   }
 
   /** A claim's class cannot be edited, so one that never got a volume is replaced once the pool names another. */
-  async ensureWorkspace(expedition: Expedition, step: Step, claim: PersistentVolumeClaim): Promise<void> {
-    const { client } = this.#cluster;
-    if (await this.#create(persistentVolumeClaims, claim)) return;
+  async ensureWorkspace(expedition: Expedition, step: Step, pool: AgentPool): Promise<void> {
+    const { client, caches } = this.#cluster;
+    const claim = workspacePvc(expedition, step.workspace, pool.spec, this.#settings.image.name);
+    const created = caches.claims.get(claim.metadata) ? undefined : await this.#create(persistentVolumeClaims, claim);
+    if (created) return void caches.claims.assume(created);
     const existing = await client.get(persistentVolumeClaims, claim.metadata);
     const unusable =
       existing?.status?.phase === 'Pending' &&
       existing.metadata.annotations?.[askedForClass] !== (claim.spec?.storageClassName ?? '');
     if (existing && !unusable && !existing.metadata.deletionTimestamp) return;
     if (existing && unusable) await client.delete(persistentVolumeClaims, existing.metadata);
-    if (existing?.metadata.deletionTimestamp) {
-      // Someone has deleted it, and it stays for as long as a finished pod names it.
-      const { steps = [] } = expedition.status;
-      const holders = steps.filter(({ workspace, finishedAt }) => finishedAt && workspace === step.workspace);
-      await Promise.all(holders.map((holder) => client.delete(jobs, refOf(expedition, holder))));
-    }
-    // Fails with a conflict until the old one is gone, and the step is then started again.
-    await client.create(persistentVolumeClaims, claim);
+    // Fails until the old one is gone, and the step is then started again.
+    caches.claims.assume(await client.create(persistentVolumeClaims, claim));
   }
 
-  async #create<T extends KubeObject>(resource: Resource<T>, object: T): Promise<Stored<T> | undefined> {
+  /** A quota is asked before the name is: it would refuse an object that exists already, or count it twice. */
+  async #create<T extends KubeObject>(
+    resource: Resource<T>,
+    object: T,
+    mayExist = false,
+  ): Promise<Stored<T> | undefined> {
+    if (mayExist && (await this.#cluster.client.get(resource, object.metadata))) return undefined;
     try {
       return await this.#cluster.client.create(resource, object);
     } catch (error) {

@@ -6,10 +6,19 @@ import type { StepRecord } from '../api/state/step.ts';
 import { containers, podAnnotations } from '../api/step-pod.ts';
 import { Memo } from '../lib/http/memo.ts';
 import { KubeError } from '../lib/kube/errors.ts';
-import { type Event, type Job, keyOf, type ObjectRef, type Pod, type Stored } from '../lib/kube/objects.ts';
+import {
+  type ConfigMap,
+  type Event,
+  type Job,
+  keyOf,
+  type ObjectRef,
+  type Pod,
+  type Stored,
+} from '../lib/kube/objects.ts';
 import { configMaps, events, pods, secrets } from '../lib/kube/resources.ts';
 import type { StepState } from '../pipeline/observed.ts';
-import { stepKinds } from '../pipeline/step-kinds.ts';
+import { isReadAgain } from '../pipeline/step-history.ts';
+
 import type { Cluster } from '../runtime/cluster.ts';
 import {
   agentStarted,
@@ -22,7 +31,7 @@ import {
   reportIn,
   startProblem,
 } from '../runtime/pod-state.ts';
-import { readRecord, recordData } from '../runtime/step-record.ts';
+import { packedRecord, readRecord, recordData } from '../runtime/step-record.ts';
 import { withAdvice } from './admission/advice.ts';
 import { removeParts } from './attachments/parts.ts';
 import { childMetadata } from './children.ts';
@@ -88,14 +97,14 @@ export class StepObserver {
   async loadRecords(expedition: Expedition, memory: StepMemory): Promise<void> {
     const { namespace } = expedition.metadata;
     const wanted = (expedition.status.steps ?? []).filter(
-      ({ number, kind, finishedAt, state }) =>
-        finishedAt &&
-        !memory.records.has(number) &&
-        (state === 'Asked' || (state !== 'Failed' && stepKinds[kind].keepsRecord)),
+      (step) => step.finishedAt && !memory.records.has(step.number) && isReadAgain(step),
     );
     for (const { name, number } of wanted) {
       const configMap = await this.#cluster.client.get(configMaps, { namespace, name });
-      memory.records.set(number, (configMap && readRecord(configMap)) ?? { ran: true, points: [] });
+      // It may have been packed since this pass began.
+      const latest = this.#cluster.caches.expeditions.get(expedition.metadata)?.status;
+      const record = configMap ? readRecord(configMap) : packedRecord(latest, { number });
+      memory.records.set(number, record ?? { ran: true, points: [] });
     }
   }
 
@@ -157,17 +166,30 @@ export class StepObserver {
       };
       const data = recordData(result);
       if (stored) await removeParts(client, stored);
-      // The logs of failed checks are large, and have served their purpose.
-      const saved = stored
-        ? await client.update(configMaps, { ...stored, data: { ...stored.data, ...data }, binaryData: undefined })
-        : await client.create(configMaps, { metadata: childMetadata(expedition, step.name), data });
-      const { points = [], briefed } = readRecord(saved) ?? {};
+      const wasRefused = !started && (step.reason === 'QuotaExceeded' || step.reason === 'WorkspaceRefused');
+      if (wasRefused) await client.delete(configMaps, ref);
+      const saved = wasRefused ? undefined : await this.#save(expedition, step, stored, data);
+      const { points = [], briefed } = (saved && readRecord(saved)) ?? {};
       record = { ...result, points, briefed };
     }
     await client.delete(secrets, ref);
     memory.records.set(step.number, record);
     memory.deletedPod = undefined;
     return record;
+  }
+
+  /** A step must be able to end under a full quota, since that is what makes room. */
+  async #save(expedition: Expedition, step: Step, stored: Stored<ConfigMap> | undefined, data: ConfigMap['data']) {
+    const { client } = this.#cluster;
+    // The logs of failed checks are large, and have served their purpose.
+    if (stored)
+      return client.update(configMaps, { ...stored, data: { ...stored.data, ...data }, binaryData: undefined });
+    return client
+      .create(configMaps, { metadata: childMetadata(expedition, step.name), data })
+      .catch((error: unknown) => {
+        if (!(error instanceof KubeError && refusalKind(error.message) === 'QuotaExceeded')) throw error;
+        return undefined;
+      });
   }
 
   /** A log that stays out of reach counts as lost: the next step then replays the report from the workspace. */

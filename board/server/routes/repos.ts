@@ -1,12 +1,11 @@
 import * as z from 'zod';
 import { backlog } from '../../../client/backlog.ts';
+import { reportOf } from '../../../client/reports.ts';
 import { getExpedition, getRepo } from '../../../client/resources.ts';
 import type { Expedition } from '../../../operator/api/expedition.ts';
 import { objectName } from '../../../operator/api/fields.ts';
 import type { Client } from '../../../operator/lib/kube/client.ts';
-import { configMaps } from '../../../operator/lib/kube/resources.ts';
 import { stepKinds } from '../../../operator/pipeline/step-kinds.ts';
-import { readRecord } from '../../../operator/runtime/step-record.ts';
 import type { Backlog, RepositoryFiles } from '../../protocol/reports.ts';
 import { parseInput } from '../http/http-error.ts';
 import { type Answered, turnsOf } from '../views/conversation.ts';
@@ -32,14 +31,11 @@ async function dependencies(context: Context) {
   return dependenciesOf(context.ref.name, status.intake, await cardsBeside(context));
 }
 
-function answersOf(client: Client, { metadata: { namespace }, status }: Expedition): Promise<Answered[]> {
-  const ended = (status.steps ?? []).filter(({ kind, finishedAt }) => stepKinds[kind].answer === 'turn' && finishedAt);
-  return Promise.all(
-    ended.map(async (step) => {
-      const stored = await client.get(configMaps, { namespace, name: step.name });
-      return { step, report: stored && readRecord(stored)?.report };
-    }),
+function answersOf(client: Client, expedition: Expedition): Promise<Answered[]> {
+  const ended = (expedition.status.steps ?? []).filter(
+    ({ kind, finishedAt }) => stepKinds[kind].answer === 'turn' && finishedAt,
   );
+  return Promise.all(ended.map(async (step) => ({ step, report: await reportOf(client, expedition, step) })));
 }
 
 async function conversation({ client, ref }: Context) {

@@ -19,7 +19,6 @@ const scene = await useScene({ flags: { 'poll-interval': '10m' }, script: () => 
 const { client, github, namespace } = scene;
 const { shows, state } = fleetOf(scene);
 
-const resourceQuotas = { group: '', version: 'v1', plural: 'resourcequotas', kind: 'ResourceQuota' };
 const advice = 'Round once, at the end.';
 const start = (name, repo, spec, script) => scene.start(name, { repoRef: { name: repo }, ...spec }, script);
 const send = async (repo, fields) => deliver(client, await scene.get(watchedRepos, repo), [aMail(fields)]);
@@ -111,15 +110,15 @@ test.concurrent('a wave that takes the last place while intake reads the backlog
 
 test("mail that comes while a step's Job is refused holds that step, or reaches it as steering", async () => {
   const [issue] = await Promise.all([withMail('late'), withMail('stopped')]);
-  const { metadata } = await scene.apply(resourceQuotas, 'jobs', { spec: { hard: { 'count/jobs.batch': 0 } } });
-  await eventually(async () => expect((await scene.get(resourceQuotas, 'jobs')).status.used).toBeDefined());
-  const late = await start('late', 'late', { issue }, (step) => step.hold());
-  const stopped = await start('stopped', 'stopped');
-  await Promise.all([late.reaches('QuotaExceeded'), stopped.reaches('QuotaExceeded')]);
+  const poolRef = { name: 'refused' };
+  await scene.applyPool('refused', { pod: { nodeSelector: { disk: 'no label has this value!' } } });
+  const late = await start('late', 'late', { issue, poolRef }, (step) => step.hold());
+  const stopped = await start('stopped', 'stopped', { poolRef });
+  await Promise.all([late.reaches('AdmissionRefused'), stopped.reaches('AdmissionRefused')]);
   await send('late', { issues: [`${issue}`] });
   await send('stopped', { severity: 'high' });
   await Promise.all([shows('repo', 'late', { mail: { waiting: 1 } }), reports('stopped', 'MailHeld')]);
-  await client.delete(resourceQuotas, metadata);
+  await scene.applyPool('refused');
 
   expect((await late.step(1)).prompt).not.toContain(advice);
   const { spec } = await late.until(({ spec }) => spec.steer);

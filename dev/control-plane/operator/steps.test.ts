@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { jobs, secrets } from '../../../operator/lib/kube/resources.ts';
+import { jobs, resourceQuotas, secrets } from '../../../operator/lib/kube/resources.ts';
 import { eventually } from '../eventually.ts';
 import { conditionOf } from './harness/expedition-handle.ts';
 import { nothingToDo, STEP_COST } from './harness/simulated-agent.ts';
@@ -13,7 +13,6 @@ const scene = await useScene({
 });
 const { github, repo } = scene;
 
-const resourceQuotas = { group: '', version: 'v1', plural: 'resourcequotas', kind: 'ResourceQuota' };
 const failure = (cause, message, more = {}) => ({ report: { outcome: 'Failed', cause, message, ...more } });
 const outcomes = ({ status }) => status.steps.map(({ kind, state, reason }) => `${kind} ${reason ?? state}`);
 const pullsOf = async ({ status }) =>

@@ -1,10 +1,13 @@
+import type { AgentPool } from '../../api/agent-pool.ts';
 import { ConfigurationError } from '../../api/configuration-error.ts';
 import type { Expedition } from '../../api/expedition.ts';
 import type { Step } from '../../api/expedition-status.ts';
 import { expeditions } from '../../api/resources.ts';
 import type { WatchedRepo } from '../../api/watched-repo.ts';
 import type { Action } from '../../pipeline/actions.ts';
+import { isAboutClaim } from '../../pipeline/quota.ts';
 import type { Work } from '../../steps/briefs/work.ts';
+import { growWorkspace } from '../../steps/workspaces.ts';
 import type { Collaborators, Memory } from './collaborators.ts';
 import { actOnForge } from './forge-actions.ts';
 
@@ -15,10 +18,15 @@ export async function act(
   action: Action,
   memory: Memory,
 ) {
-  const { cluster, launcher, connections, keeper, contextSources, queuedMerges } = collaborators;
+  const { cluster, launcher, connections, keeper, contextSources, queuedMerges, room } = collaborators;
   const itsRepo = (): WatchedRepo => {
     if (repo) return repo;
     throw new ConfigurationError('RepoNotFound', `WatchedRepo ${expedition.spec.repoRef.name} does not exist.`);
+  };
+  const poolNamed = (name: string): AgentPool => {
+    const pool = cluster.pool({ namespace: expedition.metadata.namespace, name });
+    if (pool) return pool;
+    throw new ConfigurationError('PoolNotFound', `AgentPool ${name} does not exist.`);
   };
   const contextFor = async (step?: Step) =>
     (await Promise.all(contextSources.map((source) => source.context(itsRepo(), expedition, step)))).flatMap(
@@ -35,9 +43,9 @@ export async function act(
   });
   switch (action.type) {
     case 'startStep': {
-      const pool = cluster.pool({ namespace: expedition.metadata.namespace, name: action.step.pool });
-      if (!pool) throw new ConfigurationError('PoolNotFound', `AgentPool ${action.step.pool} does not exist.`);
-      memory.renewAt = await launcher.start(await work(action.step), action.step, pool);
+      const pool = poolNamed(action.step.pool);
+      const isRepeat = memory.actions.outcomes().has(action.key);
+      memory.renewAt = await launcher.start(await work(action.step), action.step, pool, isRepeat);
       return undefined;
     }
     case 'stopStep':
@@ -48,6 +56,14 @@ export async function act(
       return launcher.showBrief(await work());
     case 'releaseWorkspace':
       return launcher.releaseWorkspace(expedition, action.claimName);
+    case 'growWorkspace':
+      return growWorkspace(cluster, expedition, action);
+    case 'secureRoom': {
+      const refusal = action.step.message ?? '';
+      return isAboutClaim(refusal)
+        ? launcher.ensureWorkspace(expedition, action.step, poolNamed(action.pool))
+        : room.require(expedition.metadata.namespace, refusal);
+    }
     case 'writeJournal': {
       await keeper.record(itsRepo(), expedition);
       const journal = await keeper.journals.read(itsRepo().metadata);

@@ -42,6 +42,14 @@ export class ActionLog {
     this.#entries.set(key, { outcome, failures, restsUntil });
   }
 
+  /** Ends the backoff of the actions that a quota refused. */
+  forgiveQuota(): void {
+    for (const entry of this.#entries.values()) {
+      if (!entry.outcome.ok && entry.outcome.fault.kind === 'QuotaExceeded')
+        Object.assign(entry, { failures: 0, restsUntil: 0 });
+    }
+  }
+
   /** When the next failed action may be tried again. */
   nextRetry(): number {
     return Math.min(

@@ -6,6 +6,7 @@ import type { Cluster } from '../../runtime/cluster.ts';
 import type { Connections } from '../../runtime/connections.ts';
 import type { StepLauncher } from '../../steps/launcher.ts';
 import type { StepMemory, StepObserver } from '../../steps/observer.ts';
+import type { Room } from '../../steps/room/room.ts';
 import type { QueuedMerges } from '../merge-queue/queued-merges.ts';
 import type { ActionLog } from './action-log.ts';
 import type { Lines } from './lines.ts';
@@ -25,6 +26,7 @@ export interface Collaborators {
   connections: Connections;
   observer: StepObserver;
   launcher: StepLauncher;
+  room: Room;
   pollIntervalMs: number;
 }
 

@@ -8,6 +8,7 @@ import { keyOf, type Stored } from '../../lib/kube/objects.ts';
 import { cycleThrough } from '../../pipeline/mentions.ts';
 import type { Observed } from '../../pipeline/observed.ts';
 import type { Cluster } from '../../runtime/cluster.ts';
+import { successorRepo } from '../../runtime/successor.ts';
 
 type Claimant = Pick<Stored<Unparsed<Expedition>>, 'spec' | 'status'> & {
   metadata: { namespace: string; name: string; uid: string };
@@ -37,7 +38,10 @@ export class Neighbours {
 
   /** The same for two WatchedRepos of one repository or one team of a tracker. */
   #subjects({ metadata, spec, status }: Claimant): string[] {
-    const repo = this.#cluster.repo({ namespace: metadata.namespace, name: spec.repoRef.name });
+    // One that has lost its WatchedRepo holds nothing, but may still be taking its claim off.
+    const repo =
+      this.#cluster.repo({ namespace: metadata.namespace, name: spec.repoRef.name }) ??
+      (status?.finishedAt ? successorRepo(this.#cluster, { metadata, spec, status }) : undefined);
     if (!repo || spec.dryRun || onlyReviews({ spec, status })) return [];
     const place = `${metadata.namespace} ${displayAddress(addressOf(repo.spec.url))}`;
     const parsed = spec.issue === undefined ? undefined : issueId(spec.issue, repo.spec);

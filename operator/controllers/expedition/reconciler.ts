@@ -15,6 +15,8 @@ import type { PoolView } from '../../pipeline/observed.ts';
 import { poolNames } from '../../pipeline/routing.ts';
 import { activeStep } from '../../pipeline/step-history.ts';
 import { reading } from '../../runtime/faults.ts';
+import { successorOf } from '../../runtime/successor.ts';
+import { observeClaim } from '../../steps/workspaces.ts';
 import { act } from './act.ts';
 import { ActionLog } from './action-log.ts';
 import { announcements } from './announcements.ts';
@@ -39,7 +41,7 @@ export class ExpeditionReconciler {
   }
 
   async reconcile(key: string, log: Logger): Promise<Result> {
-    const { cluster, scheduler, neighbours, lines } = this.#with;
+    const { cluster, scheduler, neighbours, lines, room } = this.#with;
     const stored = cluster.caches.expeditions.get(key);
     if (!stored || stored.metadata.deletionTimestamp) return done;
     const { data: expedition, error } = expeditionSchema.safeParse(stored);
@@ -52,6 +54,7 @@ export class ExpeditionReconciler {
     memory.takenOverAt ??= expedition.status.phase ? this.#leadingSince : -Infinity;
     const repo = cluster.repo({ namespace: stored.metadata.namespace, name: expedition.spec.repoRef.name });
     const { isIdle, ...seen } = await observe(expedition, repo, clusterSources(this.#with, expedition, memory));
+    const claim = await observeClaim(cluster, expedition, seen.step);
 
     // No await from here to the reservation, so that a slot, an issue or a turn is offered to one Expedition only.
     const now = cluster.clock.now();
@@ -60,6 +63,8 @@ export class ExpeditionReconciler {
       ...seen,
       ...(isIdle ? {} : { ...neighbours.view(expedition), line: lines.view(expedition) }),
       repo,
+      successor: successorOf(cluster, expedition),
+      claim,
       pools: scheduler.view(expedition),
       records: memory.records,
       takenOverAt: memory.takenOverAt,
@@ -79,11 +84,15 @@ export class ExpeditionReconciler {
     const updated = { ...expedition, status };
     const due = memory.actions.due(actions, now);
     for (const action of due) {
-      const outcome = await reading(act(this.#with, updated, repo, action, memory).then((result) => result ?? {}));
+      const outcome = await reading(
+        act(this.#with, updated, repo ?? observed.successor?.repo, action, memory).then((result) => result ?? {}),
+      );
       memory.actions.record(action.key, outcome, cluster.clock.now());
       if (outcome.ok) log.debug({ action: action.type }, 'Done');
       else log.warn({ action: action.type, fault: outcome.fault }, 'An action failed');
+      if (!outcome.ok) await room.make(stored.metadata.namespace, outcome.fault.message);
     }
+    if (seen.step?.state === 'pending') await room.make(stored.metadata.namespace, seen.step.problem?.message ?? '');
     if (due.length > 0) return wait(0);
 
     const renewAt = seen.step?.state === 'running' ? await this.#renew(updated, repo, memory, log) : never;
@@ -95,6 +104,10 @@ export class ExpeditionReconciler {
 
   podDeleted(uid: string, pod: Stored<Pod>): void {
     this.#memoryOf(uid).deletedPod = pod;
+  }
+
+  askAgainForRoom(uid: string): void {
+    this.#memories.get(uid)?.actions.forgiveQuota();
   }
 
   forget(uid: string): void {

@@ -15,6 +15,8 @@ import type { Cluster } from '../../runtime/cluster.ts';
 import type { Connections } from '../../runtime/connections.ts';
 import { reading } from '../../runtime/faults.ts';
 import { writeStatus } from '../../runtime/readiness.ts';
+import { successorOf } from '../../runtime/successor.ts';
+import type { Room } from '../../steps/room/room.ts';
 import { handleCommands, stopListening } from './commands.ts';
 import { remember } from './ledger.ts';
 import { firstOfInterest, listens, startsWork } from './listening.ts';
@@ -25,6 +27,7 @@ export interface IntakeCollaborators {
   cluster: Cluster;
   connections: Connections;
   keeper: JournalKeeper;
+  room: Room;
   ledgers: StateFiles<IntakeLedger>;
   pollIntervalMs: number;
   wakeExpedition(key: string): void;
@@ -58,6 +61,7 @@ export function intakeReconciler(collaborators: IntakeCollaborators): Reconcile 
     const known = histories.get(key) ?? { backlog: new Map(), breakdowns: new Map() };
     histories.set(key, known);
     const outcome = await reading(sync(collaborators, repo, known, startedAt));
+    if (!outcome.ok) await collaborators.room.make(repo.metadata.namespace, outcome.fault.message);
     const { holds, reason, message, status, againAt }: Result = outcome.ok
       ? outcome.value
       : {
@@ -79,7 +83,10 @@ const retryAfter = ({ kind, retryAt }: Fault, now: number): number | undefined =
 function rememberDeleted({ cluster, ledgers }: IntakeCollaborators): void {
   cluster.caches.expeditions.onChange((old, current) => {
     if (!old || current) return;
-    const repo = cluster.repo({ namespace: old.metadata.namespace, name: old.spec.repoRef.name });
+    const successor = successorOf(cluster, old);
+    const repo =
+      cluster.repo({ namespace: old.metadata.namespace, name: old.spec.repoRef.name }) ??
+      (successor?.isClaimedAgain ? undefined : successor?.repo);
     const deleted = repo?.spec.intake && expeditionSchema.safeParse(old).data;
     if (!deleted) return;
     ledgers
@@ -119,6 +126,7 @@ async function readCommands(collaborators: IntakeCollaborators, repo: WatchedRep
     isListening ? commandPass(collaborators, repo, startedAt).then(handleCommands) : stopListening({ repo, ledgers }),
   );
   const now = cluster.clock.now();
+  if (!outcome.ok) await collaborators.room.make(repo.metadata.namespace, outcome.fault.message);
   if (!outcome.ok) cluster.log.warn({ key: keyOf(repo.metadata), fault: outcome.fault }, 'Could not read commands');
   const limitedUntil = outcome.ok ? now : (outcome.fault.retryAt ?? now);
   return isListening ? wait(Math.max(pollIntervalMs, limitedUntil - now)) : done;

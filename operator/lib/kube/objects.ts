@@ -53,6 +53,7 @@ export type Lease = Model<k8s.V1Lease>;
 export type NetworkPolicy = Model<k8s.V1NetworkPolicy>;
 export type PersistentVolumeClaim = Model<k8s.V1PersistentVolumeClaim>;
 export type Pod = Model<k8s.V1Pod>;
+export type ResourceQuota = Model<k8s.V1ResourceQuota>;
 export type Secret = Model<k8s.V1Secret>;
 
 export type Container = Wire<k8s.V1Container>;

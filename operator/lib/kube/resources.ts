@@ -8,6 +8,7 @@ import type {
   ObjectRef,
   PersistentVolumeClaim,
   Pod,
+  ResourceQuota,
   Secret,
 } from './objects.ts';
 
@@ -27,6 +28,7 @@ const core = { group: '', version: 'v1' };
 export const configMaps: Resource<ConfigMap> = { ...core, plural: 'configmaps', kind: 'ConfigMap' };
 export const events: Resource<Event> = { ...core, plural: 'events', kind: 'Event' };
 export const pods: Resource<Pod> = { ...core, plural: 'pods', kind: 'Pod' };
+export const resourceQuotas: Resource<ResourceQuota> = { ...core, plural: 'resourcequotas', kind: 'ResourceQuota' };
 export const secrets: Resource<Secret> = { ...core, plural: 'secrets', kind: 'Secret' };
 export const persistentVolumeClaims: Resource<PersistentVolumeClaim> = {
   ...core,

@@ -3,7 +3,7 @@ import { isAboutSetup, isStepFailure, type Reason, reasons } from '../../api/rea
 import { findCondition } from '../../lib/kube/conditions.ts';
 import { inertLine } from '../../lib/text/inert.ts';
 import { isRecheck } from '../ci/rechecks.ts';
-import { activeStep } from '../step-history.ts';
+import { activeStep, recoveryOf } from '../step-history.ts';
 import { stepKinds } from '../step-kinds.ts';
 
 const admin = 'whoever runs the operator';
@@ -18,6 +18,8 @@ const routine: Partial<Record<Reason, string>> = {
   InLine: 'It is in line behind other pull requests for the same branch, and goes on by itself.',
   PoolFull: 'No agent is free yet.',
   PoolBudgetReserved: 'No agent is free yet.',
+  WorkspaceGrowing: "The agent's disk is being made larger.",
+  QuotaExceeded: 'The cluster has no room for it yet.',
   RetryBackoff: 'A step met a passing fault, and will be tried again shortly.',
 };
 
@@ -42,6 +44,9 @@ const reworded: Partial<Record<Reason, string>> = {
   ModelsCooling: 'Every model is resting after a limit. The work goes on by itself when one is back.',
   PoolBudgetExhausted: `The budget for the day or the week is spent. The work goes on when it renews, or when ${admin} raises it.`,
   ForgeUnavailable: 'The forge or tracker gives no usable answer. It is asked again.',
+  WorkspaceFull: `The agent's disk is full. The work goes on when ${admin} has made it larger.`,
+  RepoReplaced:
+    'The operator was set up anew for this repository, so this attempt has ended. To hand an open pull request over, comment `/expedition run` on it.',
   MailHeld: `All work in this repository is held until ${admin} has answered an urgent message.`,
   TooManySteps: `It has had too many steps to go on. Finish it yourself, or comment \`/expedition cancel\` and then \`/expedition run\`.`,
 };
@@ -105,8 +110,9 @@ function whatAndHow(status: ExpeditionStatus): string {
   }
   const fixed = reworded[reason] ?? (stalled ? undefined : routine[reason]);
   if (fixed) return fixed;
+  const last = status.steps?.at(-1);
   // No step was left to try again, so nothing moves until a person says so.
-  const needsRetry = status.finishedAt || (!step && status.steps?.at(-1)?.reason === reason);
+  const needsRetry = status.finishedAt || (!step && last?.reason === reason && recoveryOf(last) !== 'resume');
   if (isAboutSetup(reason))
     return `${reasons[reason][0]} Ask ${admin} to look into it${needsRetry ? `, and then ${retry}` : ''}.`;
   if (isStepFailure(reason) && !quotedFailures.includes(reason)) {

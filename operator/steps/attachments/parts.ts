@@ -30,7 +30,7 @@ export const storeInParts =
         await client.create(configMaps, { metadata: childMetadata(expedition, name), immutable: true, binaryData });
       } catch (error) {
         if (error instanceof KubeError && [400, 403, 413, 422].includes(error.code)) {
-          await remove(client, expedition.metadata.namespace, parts);
+          await deleteParts(client, expedition.metadata.namespace, parts);
           return undefined;
         }
         if (!isAlreadyExists(error)) throw error;
@@ -43,9 +43,9 @@ export const storeInParts =
 /** Those of the step whose ConfigMap this is. */
 export function removeParts(client: Client, { metadata, data }: ConfigMap): Promise<void> {
   const brief = parseJson(z.object({ attachments: attachmentsSchema }), data?.[briefFile]);
-  return remove(client, metadata.namespace, partsOf(brief?.attachments));
+  return deleteParts(client, metadata.namespace, partsOf(brief?.attachments));
 }
 
-async function remove(client: Client, namespace: string | undefined, parts: string[]): Promise<void> {
+export async function deleteParts(client: Client, namespace: string | undefined, parts: string[]): Promise<void> {
   await Promise.all(parts.map((name) => client.delete(configMaps, { namespace, name })));
 }

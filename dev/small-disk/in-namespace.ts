@@ -1,0 +1,41 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { runStep } from '../../agent-image/runner/step.ts';
+import { plansSchema } from './plan.ts';
+
+const [root = '', plans = ''] = process.argv.slice(2);
+const workspaceDirectory = join(root, 'workspace');
+mkdirSync(workspaceDirectory);
+execFileSync('mount', ['-t', 'tmpfs', 'workspace', workspaceDirectory]);
+
+for (const { mount, brief, run, answer } of plansSchema.parse(JSON.parse(plans))) {
+  execFileSync('mount', ['-o', `remount,${mount}`, workspaceDirectory]);
+  writeFileSync(join(root, 'brief/brief.json'), JSON.stringify(brief));
+  const report = await runStep({
+    briefDirectory: join(root, 'brief'),
+    workspaceDirectory,
+    directories: {
+      skills: join(import.meta.dirname, '../../skills'),
+      poolSkills: join(root, 'pool-skills'),
+      browser: join(root, 'browser'),
+      evidence: join(root, 'evidence'),
+      temporary: root,
+    },
+    remoteUrl: `file://${root}/remote`,
+    // This namespace has no network, and these steps use no cache.
+    gatewayUrl: 'http://127.0.0.1:1',
+    env: process.env,
+    signal: new AbortController().signal,
+    ready: async () => {},
+    writeLine: () => {},
+    session: async ({ prompt, cwd, env, signal }) => {
+      if (prompt.includes('These files are not committed'))
+        return [{ outcome: 'nothingToDo', summary: 'They all belong.', uncommitted: { commit: ['.'] } }];
+      execFileSync('sh', ['-c', `${run}; true`], { cwd, env, stdio: 'ignore' });
+      return answer ? [answer] : sleep(600_000, [], { signal });
+    },
+  });
+  console.log(JSON.stringify(report));
+}
