@@ -24,7 +24,9 @@ test('only the steps that save work or sort remarks stay in the image of the poo
 test('the gateway is as it was, and the copy is made by the chart, as restricted and as large as the agent', () => {
   const { gateway, kit, agent } = launch(golang, { image: 'custom', pod: { env: [{ name: 'A', value: 'b' }] } });
   expect(gateway).toEqual(launch(undefined).gateway);
-  expect(kit).toMatchObject({ image: 'chart', securityContext: agent.securityContext, resources: agent.resources });
+  expect(kit).toMatchObject({ image: 'chart', securityContext: agent.securityContext });
+  expect(agent.resources).toMatchObject(kit.resources);
+  expect(Object.keys(kit.resources.requests)).toEqual(['cpu', 'memory']);
   expect([kit.env, kit.volumeMounts.map(({ name }) => name)]).toEqual([undefined, ['kit']]);
   expect(agent.volumeMounts.filter(({ name }) => name === 'kit').map(({ readOnly }) => readOnly)).toEqual([true, true]);
   expect(agent.imagePullPolicy).toBeUndefined();
