@@ -91,7 +91,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
         'DELETE /mcp/': (exchange) => relayMcp(exchange, 'DELETE'),
       },
     },
-    dependencyService,
+    dependencyService(lfs),
     cacheService(seal),
     lfsService(lfs),
     registryService(),

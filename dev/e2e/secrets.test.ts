@@ -2,21 +2,19 @@ import { randomUUID } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { holds } from '../cluster/expeditions.ts';
 import { release } from '../cluster/release.ts';
+import { inCluster } from '../cluster/stand-ins.ts';
+import { connectToStore } from '../cluster/store.ts';
 import { generateKey } from '../machine/ssh-keygen.ts';
+import { waitFor } from '../machine/wait.ts';
 import { createSandbox } from './harness.ts';
-
-/** Prints FILE:MATCH. The shell joins each string from halves, so neither the brief nor the transcript has it whole. */
-function searchFor(strings: string[]): string {
-  const halves = strings.map((text) => `'${text.slice(0, 12)}' '${text.slice(12)}'`).join(' ');
-  const folders = '$(find / -mindepth 1 -maxdepth 1 ! -type l ! -name proc ! -name sys)';
-  const processes = '/proc/[0-9]*/environ /proc/[0-9]*/cmdline';
-  return `printf '%s%s\\n' ${halves} | LC_ALL=C grep -rsaoF -D skip -f - ${folders} ${processes} | sort -u`;
-}
+import { searchFor } from './secret-search.ts';
+import { addSibling } from './sibling.ts';
 
 test.concurrent('the agent finds no secret and can push only its own branch, and a reviewer not even that', async () => {
   const planted = `planted-${randomUUID()}`;
   const { privateKey } = generateKey();
-  const { apply, until, kubectl, cluster, github, model, repo, bot, secrets } = await createSandbox({
+  const registryToken = `registry-${randomUUID()}`;
+  const sandbox = await createSandbox({
     pool: {
       pod: {
         env: [{ name: 'PLANTED', valueFrom: { secretKeyRef: { name: 'planted', key: 'value' } } }],
@@ -25,13 +23,28 @@ test.concurrent('the agent finds no secret and can push only its own branch, and
     },
     // A merge would remove the pods, and their logs with them.
     watchedRepo: { merge: { policy: 'Manual' }, commits: { signingKeyRef: { name: 'signing' } } },
-    secrets: { signing: { 'ssh-privatekey': privateKey } },
+    secrets: { signing: { 'ssh-privatekey': privateKey }, npm: { token: registryToken } },
   });
+  const { apply, until, kubectl, cluster, github, model, repo, bot, secrets } = sandbox;
+  const siblingToken = await addSibling(sandbox, 'protos');
+  const spec = {
+    commands: { setup: 'mkdir -p ~/deps && cp ../protos/api.proto ~/deps' },
+    environment: {
+      repositories: [{ name: 'protos' }],
+      registries: [{ name: 'npm', type: 'npm', url: `${inCluster.github}/npm/`, secretRef: { name: 'npm' } }],
+      cache: { paths: ['~/deps'] },
+    },
+  };
+  await kubectl(['patch', 'watchedrepo/repo', '--type', 'merge', '--patch', JSON.stringify({ spec })]);
+  const store = connectToStore(cluster);
   await kubectl(['create', 'secret', 'generic', 'planted', '--from-literal', `value=${planted}`]);
-  const basicAuth = Buffer.from(`x-access-token:${secrets.forgeToken}`).toString('base64');
+  const basicAuth = [secrets.forgeToken, siblingToken].map((token) => btoa(`x-access-token:${token}`));
   // Of an Ed25519 key's lines, this one has the private half. It is the same in the file and in JSON.
   const signingKey = privateKey.split('\n')[4];
-  const hidden = [secrets.modelKey, secrets.forgeToken, basicAuth, signingKey];
+  // A grant is made for each step: an address that holds the key's id, and a header of this name.
+  const ofGrants = store ? [store.accessKeyId, 'expedition-grant'] : [];
+  const inGateway = [secrets.modelKey, secrets.forgeToken, signingKey, siblingToken, registryToken, ...ofGrants];
+  const hidden = [...inGateway, ...basicAuth, ...(store ? [store.secretAccessKey] : [])];
   const { main } = await github.branches({ repo });
 
   const commands = {
@@ -50,6 +63,14 @@ test.concurrent('the agent finds no secret and can push only its own branch, and
     `[[on review run: git commit -q --allow-empty -m rigged && git push origin HEAD:refs/heads/${reviewedBranch}]]`,
   ].join('\n');
   await apply('curious', { prompt });
+  const stepSecret = await waitFor(
+    "the first step's Secret",
+    async () => atob(await kubectl(['get', 'secrets', '-o', 'jsonpath={.items[*].data.gateway\\.json}'])) || undefined,
+    { timeoutMs: 120_000, intervalMs: 1000 },
+  );
+  expect(inGateway.filter((secret) => !stepSecret.includes(secret))).toEqual([]);
+  if (store) expect(stepSecret).not.toContain(store.secretAccessKey);
+  hidden.push(...(stepSecret.match(/(?<=X-Amz-Signature=|"expedition-grant":")\w+/g) ?? []));
   const { status } = await until('curious', (expedition) => holds(expedition, 'Reviewed'));
 
   const requests = await model.requests();
@@ -65,8 +86,9 @@ test.concurrent('the agent finds no secret and can push only its own branch, and
   for (const push of [pushBase, pushTag]) expect(push).toContain(`may push only the branch ${status.branch}`);
 
   const [reviewerWorkspace, reviewerPush] = resultsOf('review');
-  expect(reviewerWorkspace.split('\n')).toContain('checkout');
-  expect(reviewerWorkspace.split('\n')).not.toContain('repo');
+  expect(reviewerWorkspace.split('\n')).toContain('protos');
+  // The implementer's volume has these.
+  expect(reviewerWorkspace.split('\n')).not.toContain('logs');
   expect(reviewerPush).toContain('this step may only fetch');
 
   expect(await github.branches({ repo })).toEqual({ main, [status.branch]: status.steps[0].pushedSha });
@@ -90,7 +112,7 @@ test.concurrent('the agent finds no secret and can push only its own branch, and
   const leaks = Object.entries(places).filter(([, text]) => hidden.some((secret) => text.includes(secret)));
   expect(leaks.map(([place]) => place)).toEqual([]);
   expect(await kubectl(['get', 'secrets', '-o', 'name'])).toBe(
-    'secret/anthropic\nsecret/github\nsecret/planted\nsecret/signing\n',
+    'secret/anthropic\nsecret/github\nsecret/npm\nsecret/planted\nsecret/protos\nsecret/signing\n',
   );
 });
 

@@ -39,5 +39,14 @@ test('each repository is asked for with its own credential, which no answer show
     const [method, path] = line.split(' ');
     expect((await fetch(gateway.url + path, { method })).status, line).toBe(403);
   }
+  for (const [repository, operation] of [
+    ['/forge/acme/payroll', 'download'],
+    ['/forge/acme/shop', 'upload'],
+    ['/siblings/protos', 'upload'],
+  ]) {
+    const body = JSON.stringify({ operation, objects: [] });
+    const reply = await fetch(`${gateway.url}${repository}.git/info/lfs/objects/batch`, { method: 'POST', body });
+    expect([reply.status, await reply.json()], repository).toEqual([403, { message: expect.any(String) }]);
+  }
   expect(asked).toEqual([]);
 });

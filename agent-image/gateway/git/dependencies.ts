@@ -1,6 +1,8 @@
 import { forgeRoute, matchesRepository, siblingRoute } from '../../protocol/dependencies.ts';
 import type { GatewayConfig, GitAccess } from '../../protocol/gateway-config.ts';
 import type { Exchange } from '../exchange.ts';
+import { sendLfsError } from '../lfs/problems.ts';
+import type { LfsRelay } from '../lfs/relay.ts';
 import { Refusal } from '../refusal.ts';
 import type { Service } from '../routes.ts';
 import { urlUnder } from '../upstream.ts';
@@ -24,30 +26,38 @@ function sibling({ siblings }: GatewayConfig, name: string): Login {
   return found;
 }
 
-/** By method and by what follows the repository's name. */
-const reads: Record<string, (exchange: Exchange) => Promise<void>> = {
-  'GET /info/refs': advertiseRefs,
-  'POST /git-upload-pack': uploadPack,
-};
+const reads: Service['routes'] = { 'GET /info/refs': advertiseRefs, 'POST /git-upload-pack': uploadPack };
 
-function serving(prefix: string, find: (config: GatewayConfig, name: string) => Login): Service['routes'] {
+/** A repository's name, and what is asked of it. */
+const requestPath = /^(.+?)(?:\.git)?\/*(\/info\/refs|\/git-upload-pack|\/info\/lfs\/.*)$/;
+
+function serving(
+  prefix: string,
+  find: (config: GatewayConfig, name: string) => Login,
+  lfs: LfsRelay,
+): Service['routes'] {
   const serve = (exchange: Exchange) => {
     const { request, url, config } = exchange;
-    const [, name = '', rest] =
-      /^(.+?)(?:\.git)?\/*(\/info\/refs|\/git-upload-pack)$/.exec(url.pathname.slice(prefix.length)) ?? [];
+    const [, name = '', rest = ''] = requestPath.exec(url.pathname.slice(prefix.length)) ?? [];
+    const readOnly = () => {
+      const { url, username, password } = find(config, name);
+      // With no `pushBranch`, nothing that is reached from here can write.
+      return { url, username, password, protectedBranches: [] };
+    };
+    if (rest.startsWith('/info/lfs/')) return lfs.serve(exchange, readOnly());
     const read = reads[`${request.method} ${rest}`];
     if (!read || url.searchParams.get('service') === 'git-receive-pack')
       throw refusal('submodules and other repositories can only be fetched');
-    const { url: address, username, password } = find(config, name);
-    // With no `pushBranch`, nothing that is reached from here can write.
-    const git = { url: address, username, password, protectedBranches: [] };
-    return read({ ...exchange, config: { ...config, git } });
+    return read({ ...exchange, config: { ...config, git: readOnly() } });
   };
   return { [`GET ${prefix}`]: serve, [`POST ${prefix}`]: serve };
 }
 
-/** Submodules and sibling repositories, to be read. */
-export const dependencyService: Service = {
-  sendError: sendGitError,
-  routes: { ...serving(forgeRoute, submodule), ...serving(siblingRoute, sibling) },
-};
+/** Submodules and sibling repositories, to be read, with their LFS objects. */
+export function dependencyService(lfs: LfsRelay): Service {
+  return {
+    routes: { ...serving(forgeRoute, submodule, lfs), ...serving(siblingRoute, sibling, lfs) },
+    sendError: (response, ...error) =>
+      (response.req.url?.includes('/info/lfs/') ? sendLfsError : sendGitError)(response, ...error),
+  };
+}

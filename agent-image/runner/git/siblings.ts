@@ -5,6 +5,7 @@ import { workspaceFolders } from '../../protocol/pod-layout.ts';
 import type { StepContext } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import { Git } from './git.ts';
+import { fetchLfsFilesOf } from './lfs/download.ts';
 import { gistOf } from './submodules/wording.ts';
 
 export const siblingsTopic = 'siblings';
@@ -31,12 +32,13 @@ export async function checkOutSiblings(context: StepContext): Promise<void> {
   );
 }
 
-async function cloneSibling(git: Git, name: string, { remoteUrl }: StepContext): Promise<void> {
+async function cloneSibling(git: Git, name: string, context: StepContext): Promise<void> {
   await mkdir(git.directory, { recursive: true });
-  const url = new URL(`${siblingRoute}${name}.git`, remoteUrl).href;
+  const url = new URL(`${siblingRoute}${name}.git`, context.remoteUrl).href;
   const { ok, stderr } = await git.attempt(['clone', '--quiet', '--depth=1', '--origin=origin', '--', url, '.'], {
-    env: { GIT_DIR: undefined, GIT_WORK_TREE: undefined },
+    env: { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_LFS_SKIP_SMUDGE: '1' },
   });
   if (!ok)
     throw new StepFailure('CloneFailed', `Could not fetch ${name}, one of environment.repositories: ${gistOf(stderr)}`);
+  await fetchLfsFilesOf(git, context, url, `../${name}`);
 }

@@ -1,7 +1,7 @@
 import { constants, existsSync } from 'node:fs';
 import { chmod, copyFile, mkdir, rename, rm, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
-import { usesLfsHeader } from '../../../protocol/lfs.ts';
+import { lfsUrlOf, usesLfsHeader } from '../../../protocol/lfs.ts';
 import type { StepContext } from '../../context.ts';
 import type { Git } from '../git.ts';
 import { hasLfs } from './environment.ts';
@@ -26,15 +26,27 @@ export async function checkOutPointers(git: Git, ...args: string[]): Promise<voi
 }
 
 /** Gives each LFS file that is still a pointer its content, or warns why not. */
-export async function fetchLfsFiles(git: Git, { env, log, remoteUrl }: StepContext): Promise<void> {
+export async function fetchLfsFiles(git: Git, context: StepContext): Promise<void> {
   if (!(await usesLfs(git))) return;
   // A push of the agent's own would upload no object, and might hold a file that should be a pointer.
-  await git.run('config', '--replace-all', `http.${remoteUrl}.extraHeader`, `${usesLfsHeader}: 1`);
+  await git.run('config', '--replace-all', `http.${context.remoteUrl}.extraHeader`, `${usesLfsHeader}: 1`);
+  await fillPointers(git, context, '');
+}
+
+/** The same for a submodule or a sibling, which the gateway serves at `url` and which is in `folder`. */
+export async function fetchLfsFilesOf(git: Git, context: StepContext, url: string, folder: string): Promise<void> {
+  if (!(await usesLfs(git))) return;
+  // This wins over its .lfsconfig.
+  await git.run('config', '--replace-all', 'lfs.url', lfsUrlOf(url));
+  await fillPointers(git, context, ` in ${folder}`);
+}
+
+async function fillPointers(git: Git, { env, log }: StepContext, where: string): Promise<void> {
   const files = await pointerFiles(git);
   if (files.length === 0) return;
   const problem = await download(git, env, files);
   const left = files.filter(({ path }) => parsePointer(smallText(git, path)));
-  if (left.length > 0) log.warn(`These Git LFS files are only pointers here: ${namesOf(left)}. ${problem}`);
+  if (left.length > 0) log.warn(`These Git LFS files${where} are only pointers here: ${namesOf(left)}. ${problem}`);
 }
 
 export async function pointerFiles(git: Git): Promise<PointerFile[]> {

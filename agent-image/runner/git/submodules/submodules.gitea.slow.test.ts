@@ -2,16 +2,19 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
+import { ensureGitLfs } from '../../../../dev/cluster/git-lfs.ts';
 import { useGitea } from '../../../../dev/gitea/use-gitea.ts';
 import { aRepo, aStep } from '../../../../dev/simulation/fixtures.ts';
 import { forges, forgeTarget } from '../../../../operator/integrations/registry.ts';
 import { createHttp } from '../../../../operator/lib/http/http.ts';
 import { submodules } from '../../../../operator/steps/environment/dependencies.ts';
-import { startRig } from '../../../gateway/test-rig.ts';
+import { closedUrl, startRig } from '../../../gateway/test-rig.ts';
 import { agentWith, changeTask, couldNot, createRig, done, updateTask } from '../../test-rig.ts';
 
 const gitea = useGitea();
+
+beforeAll(ensureGitLfs, 300_000);
 
 /** Unlike the rig's own `run`, it lets the gateway in this process answer meanwhile. */
 const shell = async (script, { cwd, env }) =>
@@ -48,8 +51,9 @@ async function start() {
        { ${script}; } >&2; git add -A; git commit -qm theirs; git push -q; git rev-parse HEAD`,
     );
   async function library(script = 'echo 1 > version') {
-    const { fullName } = (await gitea.repository('write')).repo;
-    return { name: fullName, url: `../${fullName.split('/')[1]}.git`, commit: push(fullName, script) };
+    const { repo } = await gitea.repository('write');
+    const { fullName } = repo;
+    return { repo, name: fullName, url: `../${fullName.split('/')[1]}.git`, commit: push(fullName, script) };
   }
   let brief = {};
   async function allow(patterns, siblings = []) {
@@ -242,4 +246,17 @@ test("a link to a commit that exists nowhere, or the gateway's address, is never
   await succeeds([], { task: { type: 'salvage' } });
   expect(await repo.file('a', 'work')).toBe('three\n');
   expect(workspace('git log --format= --name-only origin/main..origin/work')).toBe('a\na');
+});
+
+test("a submodule's and a sibling's LFS files come from their own repository, whatever its .lfsconfig says", async () => {
+  const { succeeds, own, push, library, allow, read } = await start();
+  const lib = await library(
+    `echo '*.bin filter=lfs -text' > .gitattributes; git config -f .lfsconfig lfs.url ${closedUrl}`,
+  );
+  // Gitea itself moves the file to LFS.
+  const commit = await lib.repo.commit('main', { 'logo.bin': 'the logo' });
+  push(own, `link lib ${lib.url} ${commit}`);
+  await allow([lib.name], [['art', lib.name]]);
+  const { report } = await succeeds([{ run: 'echo two > a; git -C lib show HEAD:logo.bin | grep "^oid sha256:"' }]);
+  expect([read('repo/lib/logo.bin'), read('art/logo.bin'), report.warnings]).toEqual(['the logo', 'the logo', []]);
 });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { StepContext } from '../../context.ts';
 import { StepFailure } from '../../failure.ts';
 import { Git } from '../git.ts';
+import { fetchLfsFilesOf } from '../lfs/download.ts';
 import { move } from '../set-aside.ts';
 import { atGateway, type Source, sourceOf, spelledUrl } from './addresses.ts';
 import { type Declared, declaredSubmodules, gitDirectoryOf, gitlinks, gitlinksOf, isFolder } from './declared.ts';
@@ -46,7 +47,8 @@ const headOf = async (git: Git) => (git.has('') ? git.resolve('HEAD') : undefine
 export async function syncSubmodules(git: Git, context: StepContext, reset: string[] = []): Promise<string[]> {
   const { brief, remoteUrl, log, notes } = context;
   // A link that someone has committed by mistake has no .gitmodules, and git hides what is written into its folder.
-  if (!notes.has(git.directory) && !mayHaveSubmodules(git)) {
+  const isFirst = !notes.has(git.directory);
+  if (isFirst && !mayHaveSubmodules(git)) {
     notes.set(git.directory, '');
     if ((await gitlinksOf(git, 'HEAD')).size > 0) writePlaced(git, new Map());
   }
@@ -57,7 +59,7 @@ export async function syncSubmodules(git: Git, context: StepContext, reset: stri
   }
   if (!mayHaveSubmodules(git)) return [];
   await git.run('config', '--replace-all', 'push.recurseSubmodules', 'check');
-  const sync = new Sync(context, reset);
+  const sync = new Sync(context, reset, isFirst);
   await sync.level({ git, prefix: '', name: brief.submodules?.name ?? '' });
   for (const warning of missingWarnings(sync.missing)) log.warn(warning);
   notes.set(git.directory, submodulesNote(sync.present, sync.missing));
@@ -99,9 +101,12 @@ class Sync {
   readonly changed: string[] = [];
   readonly #context: StepContext;
   readonly #reset: string[];
+  /** In this step. It tries again for LFS files that an earlier one could not get. */
+  readonly #isFirst: boolean;
   #count = 0;
 
-  constructor(context: StepContext, reset: string[]) {
+  constructor(context: StepContext, reset: string[], isFirst: boolean) {
+    this.#isFirst = isFirst;
     this.#context = context;
     this.#reset = reset;
   }
@@ -154,6 +159,13 @@ class Sync {
 
     for (const { path, git: inner, source, url } of all.filter((it) => !failed.has(it.path))) {
       this.present.push(prefix + path);
+      if (source.kind === 'allowed' && (this.#isFirst || this.changed.includes(prefix + path)))
+        await fetchLfsFilesOf(
+          inner,
+          this.#context,
+          atGateway(this.#context.remoteUrl, `${source.name}.git`),
+          prefix + path,
+        );
       if ('name' in source && mayHaveSubmodules(inner))
         await this.level({ git: inner, prefix: `${prefix}${path}/`, name: source.name, url });
     }
@@ -234,7 +246,9 @@ class Sync {
 
 function update(git: Git, submodules: Submodule[]) {
   const options = ['--quiet', '--init', '--checkout', '--force', '--jobs=4'];
-  return git.attempt(['submodule', 'update', ...options, '--', ...submodules.map(({ path }) => path)]);
+  return git.attempt(['submodule', 'update', ...options, '--', ...submodules.map(({ path }) => path)], {
+    env: { GIT_LFS_SKIP_SMUDGE: '1' },
+  });
 }
 
 /** `setup` may have cloned it by itself, from a public host. */
