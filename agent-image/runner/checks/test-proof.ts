@@ -3,6 +3,7 @@ import { clipStart } from '../../protocol/text/clip.ts';
 import type { StepContext } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import { freshCheckout } from '../git/clone.ts';
+import { syncSubmodules } from '../git/submodules/sync.ts';
 import type { WorkingBranch } from '../git/working-branch.ts';
 import { ProcessFamily } from '../processes.ts';
 import { runShell } from '../shell.ts';
@@ -57,6 +58,7 @@ export async function proveTests(context: StepContext, branch: WorkingBranch): P
     const checkout = ['checkout', '--quiet', 'FETCH_HEAD', '--pathspec-from-file=-', '--pathspec-file-nul'];
     // A new fixture's LFS object is not on the forge yet.
     await git.withPaths(['-c', `lfs.storage=${branch.git.internalPath('lfs')}`, ...checkout], tests);
+    await syncSubmodules(git, context);
     if ((await run(verify)).exitCode !== 0) return { tests };
     return { problem: `These tests pass on the base branch too, without the change: ${tests.join(', ')}.` };
   } finally {

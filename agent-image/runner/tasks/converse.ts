@@ -9,6 +9,7 @@ import type { Author } from '../git/commits.ts';
 import { confineChanges } from '../git/confine.ts';
 import { outlineOf } from '../git/outline.ts';
 import { keepingReadOnly } from '../git/submodules/agent-turn.ts';
+import { syncSubmodules } from '../git/submodules/sync.ts';
 import { WorkingBranch } from '../git/working-branch.ts';
 import { checkedChange, templateOmissions, templatePrompt } from '../template/fill.ts';
 import { findTemplates } from '../template/find.ts';
@@ -65,7 +66,9 @@ export async function converse(context: StepContext, task: TaskOf<'converse'>): 
   };
   const undoOutside = async (start: string) => {
     const undone = await confineChanges(git, leftovers, start, onlyUnder);
-    if (undone.length > 0) context.log.warn(`Edits outside ${onlyUnder} were undone: ${undone.join(', ')}`);
+    if (undone.length === 0) return;
+    await syncSubmodules(git, context, undone);
+    context.log.warn(`Edits outside ${onlyUnder} were undone: ${[...new Set(undone)].join(', ')}`);
   };
   const confine = async () => {
     await branch.reclaim(author);

@@ -10,7 +10,7 @@ import { forges, forgeTarget } from '../../../../operator/integrations/registry.
 import { createHttp } from '../../../../operator/lib/http/http.ts';
 import { submodules } from '../../../../operator/steps/environment/dependencies.ts';
 import { closedUrl, startRig } from '../../../gateway/test-rig.ts';
-import { agentWith, changeTask, couldNot, createRig, done, updateTask } from '../../test-rig.ts';
+import { agentWith, changeTask, conversation, couldNot, createRig, done, updateTask } from '../../test-rig.ts';
 
 const gitea = useGitea();
 
@@ -246,6 +246,23 @@ test("a link to a commit that exists nowhere, or the gateway's address, is never
   await succeeds([], { task: { type: 'salvage' } });
   expect(await repo.file('a', 'work')).toBe('three\n');
   expect(workspace('git log --format= --name-only origin/main..origin/work')).toBe('a\na');
+});
+
+test('a move that is left out, or is not for an architect to make, is put back before anything is checked or pushed', async () => {
+  const { succeeds, own, push, library, workspace } = await start();
+  const lib = await library();
+  push(own, `link lib ${lib.url} ${lib.commit}`);
+  const move = `git -C lib checkout -q ${push(lib.name, 'echo 2 > version')}`;
+  const said = { summary: 'Answered.', turn: { answer: 'Use a queue.' }, change: done.change };
+  await succeeds([{ run: `${move}; mkdir specs; echo plan > specs/a.md`, answer: said }], {
+    task: { type: 'converse', agent: agentWith('architect'), conversation, onlyUnder: 'specs' },
+  });
+  const { report } = await succeeds(
+    [{ run: `${move}; echo two > a`, answer: { ...done, uncommitted: { commit: ['a'], leave: ['lib'] } } }],
+    { commands: { verify: 'grep -x 1 lib/version' } },
+  );
+  expect(report.warnings).toContainEqual(expect.stringContaining('"lib" was put back'));
+  expect(workspace('git diff --name-only origin/main origin/work; git status --porcelain')).toBe('a\nspecs/a.md');
 });
 
 test("a submodule's and a sibling's LFS files come from their own repository, whatever its .lfsconfig says", async () => {
