@@ -91,18 +91,20 @@ test.concurrent('on Gitea, a Python service whose tests need PostgreSQL is merge
   expect(JSON.stringify((await model.requests()).at(-1).toolResults)).toContain('AssertionError: 8 != 11');
 });
 
+function setService({ kubectl }, service: object) {
+  const environment = { services: [{ name: 'db', port: 5432, resources, ...service }] };
+  return kubectl(['patch', 'watchedrepo/repo', '--type=merge', '-p', JSON.stringify({ spec: { environment } })]);
+}
+
 async function withService(service: object, prompt = 'Add a total.') {
   const sandbox = await createSandbox();
-  const image = await postgresIn(sandbox.cluster);
-  const environment = { services: [{ name: 'db', image, port: 5432, resources, ...service }] };
-  await sandbox.kubectl(['patch', 'watchedrepo/repo', '--type=merge', '-p', JSON.stringify({ spec: { environment } })]);
+  await setService(sandbox, { image: await postgresIn(sandbox.cluster), ...service });
   await sandbox.apply('work', { prompt });
   return { ...sandbox, status: (await sandbox.finished('work')).status };
 }
 
 test.concurrent.for([
   ['lacks its password', {}, /The service db exited with 1\. Its log ends: ".*POSTGRES_PASSWORD is not set/],
-  ['has no such command', { command: ['postgress'] }, /The service db could not be started: .*"postgress".*not found/],
   [
     "wants the gateway's port instead of its own, and ignores SIGTERM",
     {
@@ -118,6 +120,22 @@ test.concurrent.for([
   expect(status.message).toMatch(message);
   expect(outcomes(status)).toEqual(['Implement ServiceFailed']);
   expect([await model.requests(), status.usage.costUSD]).toEqual([[], 0]);
+});
+
+test.concurrent('a service that cannot be pulled is named, and mending it starts the step again', {
+  timeout: 600_000,
+}, async () => {
+  const sandbox = await createSandbox();
+  const image = await postgresIn(sandbox.cluster);
+  await setService(sandbox, { image: 'localhost/absent:1' });
+  await sandbox.apply('work', { prompt: 'Add a total.' });
+  await sandbox.until('work', ({ status }) =>
+    status.message?.includes('localhost/absent:1 of the service db cannot be pulled'),
+  );
+  await setService(sandbox, { image, command: ['postgress'] });
+  const { status } = await sandbox.finished('work');
+  expect(status.message).toMatch(/The service db could not be started: .*"postgress".*not found/);
+  expect(outcomes(status)).toEqual(['Implement Superseded', 'Implement ServiceFailed']);
 });
 
 test.concurrent('a service that runs out of memory stops the agent', { timeout: 600_000 }, async () => {

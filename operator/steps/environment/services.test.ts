@@ -44,6 +44,13 @@ test.each([
   expect(sidecar(fields).securityContext.runAsUser).toBe(uid);
 });
 
+test('a request alone keeps the default limit', () => {
+  expect(sidecar({ resources: { requests: { memory: '64Mi' } } }).resources).toEqual({
+    requests: { cpu: '100m', memory: '64Mi' },
+    limits: { memory: '1Gi' },
+  });
+});
+
 test('the brief says where it is and how it was started', () => {
   const env = [{ name: 'POSTGRES_PASSWORD', value: 'two\nlines' }];
   expect(provided([{ ...db, env, readyTimeout: '20s' }]).brief.services).toEqual([
