@@ -66,7 +66,10 @@ describe('with a Gitea whose ROOT_URL leads nowhere', () => {
     const { report, requests } = await step([running(script, printed)]);
     expect(report, report.message).toMatchObject({ outcome: 'Succeeded' });
     expect(printed).toEqual(['old logoart']);
-    expect(report.warnings).toEqual([expect.stringMatching(/pointers here: raw\/film.bin\. .*fetchexclude/)]);
+    expect(report.warnings).toEqual([
+      expect.stringMatching(/pointers here: raw\/film.bin\. .*fetchexclude/),
+      expect.stringContaining('If .lfsconfig names another'),
+    ]);
     expect(requests[0].instructions).toContain('hold only a pointer: "raw/film.bin".');
     await expectInLfs('logo.bin', 'new logo');
     await expectInLfs('left.bin', 'y\n'.repeat(450_000));

@@ -4,24 +4,31 @@ import type { StepContext } from '../../context.ts';
 import { StepFailure } from '../../failure.ts';
 import { remoteRef } from '../clone.ts';
 import type { Git } from '../git.ts';
+import { unpushedCommits } from '../rewrites.ts';
 import { hasLfs } from './environment.ts';
 import { lfsEntries, lfsFolder, lfsProblem, namesOf, objectFile, usesLfs } from './repository.ts';
 import { isRaw, keyOf, writtenFiles } from './written-files.ts';
 
 const idsAtOnce = 1000;
+const brokenConnection = /dial tcp|i\/o timeout|connection reset|broken pipe|\bEOF\b/;
 
 /** Does what git-lfs's pre-push hook would, so that no pointer reaches the forge before its object. */
 export async function uploadLfsObjects(git: Git, context: StepContext): Promise<void> {
-  const { brief, env } = context;
+  const { brief, env, log } = context;
   const base = remoteRef(brief.baseBranch);
   if (!hasLfs(env) || !(await usesLfs(git, 'HEAD', base))) return;
   const push = async (...args: string[]) => {
     const problem = await lfsProblem(git, 'push', ...args);
     if (!problem) return;
-    const cause = problem.includes(mayWorkLater) || problem.includes('dial tcp') ? 'PushFailed' : 'PushRefused';
+    const cause = problem.includes(mayWorkLater) || brokenConnection.test(problem) ? 'PushFailed' : 'PushRefused';
     throw new StepFailure(cause, `Could not upload to Git LFS, so ${brief.branch} was not pushed. ${problem}`);
   };
-  await push('origin', 'HEAD');
+  const unpushed = await writtenFiles(git, (await unpushedCommits(git)).all);
+  if (unpushed.some(({ pointer }) => pointer)) {
+    await push('origin', 'HEAD');
+    if (await git.succeeds('config', '--blob=HEAD:.lfsconfig', '--get-regexp', '\\.(lfs)?(push)?url$'))
+      log.warn("LFS objects went to this repository's own server. If .lfsconfig names another, copy them there.");
+  }
   const missed = await checkEarlierPushes(git, context, base);
   for (let at = 0; at < missed.length; at += idsAtOnce)
     await push('--object-id', 'origin', ...missed.slice(at, at + idsAtOnce));
