@@ -74,6 +74,7 @@ export function createRig(firstCommit = 'echo one > a', otherRemote?: string) {
   let steps = 0;
   return {
     root,
+    env,
     /** The next step's gateway, and more variables for its container. */
     pod,
     sh,

@@ -5,7 +5,7 @@ import { unpackAttachments } from '../attachments.ts';
 import type { StepContext, TaskOf } from '../context.ts';
 import { StepFailure } from '../failure.ts';
 import type { Git } from '../git/git.ts';
-import { lfsInstructions } from '../git/lfs/instructions.ts';
+import { lfsNote } from '../git/lfs/note.ts';
 import { siblingsTopic } from '../git/siblings.ts';
 import { writeProjectFolder } from '../guidance/project-folder.ts';
 import { type StepGuidance, stepGuidance } from '../guidance/step-guidance.ts';
@@ -51,8 +51,10 @@ export class Conversation {
     const guidance = await this.guidance();
     const attached = this.#hasAsked ? undefined : await unpackAttachments(this.#context);
     const { notes, cache } = this.#context;
-    // Not in the system prompt, since the branch chooses the submodules' names.
-    const layout = this.#hasAsked ? undefined : paragraphs(notes.get(git.directory), notes.get(siblingsTopic));
+    // Not in the system prompt, since the branch chooses the names of submodules and files.
+    const layout = this.#hasAsked
+      ? undefined
+      : paragraphs(notes.get(git.directory), notes.get(siblingsTopic), await lfsNote(git, brief));
     const taskFile = join(this.#context.directories.temporary, 'task.md');
     // Claude Code summarises a long conversation, and the wording of the task would go with it.
     if (!this.#hasAsked) await writeFile(taskFile, paragraphs(agent.opening, agent.prompt, layout));
@@ -71,12 +73,7 @@ export class Conversation {
       silenceMs: brief.silenceMs,
       limits: brief.limits,
       commits: brief.task.type === 'change',
-      instructions: systemInstructions(
-        brief,
-        taskFile,
-        paragraphs(await lfsInstructions(git, brief), guidance.prompt),
-        cache?.results.includes('hit'),
-      ),
+      instructions: systemInstructions(brief, taskFile, guidance.prompt, cache?.results.includes('hit')),
       plugins: [toolkit.skillsDirectory, ...toolkit.plugins],
       mcpServers: [...mcpServers, ...toolkit.mcpServers],
       opening: agent.opening,

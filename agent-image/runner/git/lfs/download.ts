@@ -2,6 +2,7 @@ import { constants, existsSync } from 'node:fs';
 import { chmod, copyFile, mkdir, rename, rm, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
 import { lfsUrlOf, usesLfsHeader } from '../../../protocol/lfs.ts';
+import { clip } from '../../../protocol/text/clip.ts';
 import type { StepContext } from '../../context.ts';
 import type { Git } from '../git.ts';
 import { hasLfs } from './environment.ts';
@@ -46,7 +47,9 @@ async function fillPointers(git: Git, { env, log }: StepContext, where: string):
   if (files.length === 0) return;
   const problem = await download(git, env, files);
   const left = files.filter(({ path }) => parsePointer(smallText(git, path)));
-  if (left.length > 0) log.warn(`These Git LFS files${where} are only pointers here: ${namesOf(left)}. ${problem}`);
+  // A report shortens a long warning, and the reason must outlast that.
+  const names = clip(namesOf(left, 3), 100);
+  if (left.length > 0) log.warn(`These Git LFS files${where} are only pointers here: ${names}. ${problem}`);
 }
 
 export async function pointerFiles(git: Git): Promise<PointerFile[]> {

@@ -70,7 +70,7 @@ describe('with a Gitea whose ROOT_URL leads nowhere', () => {
       expect.stringMatching(/pointers here: raw\/film.bin\. .*fetchexclude/),
       expect.stringContaining('If .lfsconfig names another'),
     ]);
-    expect(requests[0].instructions).toContain('hold only a pointer: "raw/film.bin".');
+    expect(requests[0].prompt).toContain('hold only a pointer: "raw/film.bin".');
     await expectInLfs('logo.bin', 'new logo');
     await expectInLfs('left.bin', 'y\n'.repeat(450_000));
     expect(rig.workspace(`grep -rlF ${reader.password} .git || true`)).toBe('');
@@ -82,7 +82,7 @@ describe('with a Gitea whose ROOT_URL leads nowhere', () => {
       task: { type: 'review', agent: agentWith('review'), commit: report.headSha },
     });
     expect(printed[1]).toMatch(/^new logo\d{3}\n.*may only download/s);
-    expect(judged.requests[0].instructions).toContain('those that are text: "left.bin", "logo.bin".');
+    expect(judged.requests[0].prompt).toContain('those that are text: "left.bin", "logo.bin".');
   });
 
   test('no commit holds a raw file, however it got in, and each is still signed', async () => {
@@ -95,7 +95,7 @@ describe('with a Gitea whose ROOT_URL leads nowhere', () => {
       echo '${pattern('*.psd')}' >> .gitattributes; git add .gitattributes
       git update-index --add --cacheinfo 100755,$(printf first | git hash-object -w --stdin),tool.bin
       git commit -qm 'past the filter'
-      printf second > tool.bin; chmod +x tool.bin; touch empty.bin; git add tool.bin empty.bin; git commit -qm plain`;
+      printf second > tool.bin; chmod +x tool.bin; touch empty.bin legacy.bin; git add tool.bin empty.bin; git commit -qm plain`;
     const { report } = await step([running(script)], { author, commits: { signOff: true, signingKey: key.publicKey } });
     expect(report, report.message).toMatchObject({ outcome: 'Succeeded' });
     expect(report.warnings).toEqual([expect.stringContaining('moved there before the push: early.psd, tool.bin.')]);
@@ -154,6 +154,12 @@ describe('with a Gitea whose ROOT_URL leads nowhere', () => {
     expect(await hasBranch()).toBe(false);
   });
 
+  test('downloads nothing that the workspace has no room for', async () => {
+    const { step } = await setUp(gitea, { 'vast.bin': pointerTo('vast').replace('size 4', `size ${2 ** 50}`) });
+    const { report } = await step([running('touch a')]);
+    expect(report).toMatchObject({ outcome: 'Succeeded', warnings: [expect.stringContaining('has no room')] });
+  });
+
   test('an agent that brings LFS in and pushes by itself still gets its object uploaded', async () => {
     const { step, expectInLfs } = await setUp(gitea, {}, { '.gitattributes': '# None yet' });
     const script = `printf raw > raw.bin; git add -A; git commit -qm raw
@@ -162,6 +168,15 @@ describe('with a Gitea whose ROOT_URL leads nowhere', () => {
     const { report } = await step([running(script)]);
     expect(report.warnings).toEqual([expect.stringContaining('an earlier push put them into git itself: raw.bin.')]);
     await expectInLfs('new.bin', 'new');
+  });
+
+  test('GIT_LFS_SKIP_SMUDGE leaves the choice of downloads to the repository', async () => {
+    const { rig, step, expectInLfs } = await setUp(gitea, {}, { 'a.bin': 'wanted', 'b.bin': 'not wanted' });
+    Object.assign(rig.env, { GIT_LFS_SKIP_SMUDGE: '1' });
+    const { report } = await step([running('git lfs pull --include=a.bin; printf new > c.bin')]);
+    expect(report.warnings).toEqual([expect.stringContaining('a.bin, b.bin. GIT_LFS_SKIP_SMUDGE is set.')]);
+    expect(rig.workspace('cat a.bin b.bin')).toBe(`wanted${pointerTo('not wanted')}`.trim());
+    await expectInLfs('c.bin', 'new');
   });
 
   test('the proof of a new test has its new fixture', async () => {

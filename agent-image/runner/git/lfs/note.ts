@@ -7,7 +7,7 @@ import { lfsEntries, namesOf, usesLfs } from './repository.ts';
 const mostNames = 30;
 
 /** What an agent cannot see for itself about the checkout's LFS files. */
-export async function lfsInstructions(git: Git, { task, baseBranch }: Brief): Promise<string> {
+export async function lfsNote(git: Git, { task, baseBranch }: Brief): Promise<string> {
   if (!(await usesLfs(git))) return '';
   const missing = await pointerFiles(git);
   // Otherwise a change could be kept from its judge by putting the file under an LFS pattern.
