@@ -105,6 +105,7 @@ test('one trace holds together across a change of leader, and nothing is counted
   (await expedition.step(1)).release({
     report: {
       message: marker,
+      cache: ['miss', 'saved'],
       phases: [
         { phase: 'setup', startedAt: at(-86_400_000), endedAt: at(-86_300_000) },
         { phase: 'agent', startedAt: at(-86_400_000), endedAt: at(86_400_000) },
@@ -121,6 +122,7 @@ test('one trace holds together across a change of leader, and nothing is counted
   expect(sumOf(page, 'expedition_review_rounds_bucket', { le: '0' })).toBe(1);
   expect(sumOf(page, 'expedition_tool_calls_total', { tool: 'Bash' })).toBe(3);
   expect(sumOf(page, 'expedition_tool_bytes_total', { direction: 'output' })).toBe(20);
+  expect(sumOf(page, 'expedition_cache_total', { result: 'saved' })).toBe(1);
 
   await scene.operator.restart();
   await metric('expedition_expeditions', { phase: 'Succeeded' }).toBe(1);
