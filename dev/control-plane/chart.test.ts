@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
+import { parseOptions } from '../../operator/options.ts';
 import { ensureBinaries } from '../cluster/binaries.ts';
 import { chartDirectory } from '../cluster/release.ts';
 import { run } from '../machine/command.ts';
@@ -25,6 +26,7 @@ describe('values', () => {
     [{ agent: {} }, /agent\.image is not set.*agent-image\/Dockerfile/],
     [{ image: {} }, /image\.repository is not set/],
     [{ replica: 2 }, /replica/],
+    [{ gateway: { resources: { limits: { memory: '1GB' } } } }, /gateway.resources.limits.memory/],
     [{ pollInterval: '30 seconds' }, /pollInterval/],
     [{ watchNamespaces: ['a,b'] }, /watchNamespaces/],
     [{ ca: { bundle: 'ca.pem' } }, /bundle/],
@@ -64,6 +66,12 @@ describe('values', () => {
       '--store-max-age=7d',
       '--lease-duration=30s',
     ]);
+  });
+
+  test("give the operator the gateway's resources", async () => {
+    const resources = { requests: { cpu: 0.1, memory: '1.5Gi' }, limits: { cpu: 2 } };
+    const { container } = await render({ gateway: { resources } });
+    expect(parseOptions(container.args)['gateway-resources']).toEqual(resources);
   });
 
   test('restrict the hosts that resources may name', async () => {

@@ -28,7 +28,7 @@ export interface PodHandle {
   /** Ends the pod, running it first if need be. Containers not named exit with 0. */
   finish(exits?: Exits): Promise<void>;
   /** A kubelet's eviction under pressure: the pod fails and stays. Containers not named exit with 137. */
-  evict(exits?: Exits): Promise<void>;
+  evict(exits?: Exits, message?: string): Promise<void>;
   appendLog(container: string, line: string): void;
   /** As when the kubelet has removed the dead containers. */
   loseLogs(): void;

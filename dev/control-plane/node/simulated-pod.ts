@@ -85,11 +85,10 @@ export class SimulatedPod implements PodHandle {
     });
   }
 
-  evict(exits: Exits = {}): Promise<void> {
+  evict(exits: Exits = {}, message = 'The node was low on resource: memory.'): Promise<void> {
     this.#requireContainers(Object.keys(exits));
     return this.#act(async () => {
       await this.#start();
-      const message = 'The node was low on resource: memory.';
       const conditions = [
         {
           type: 'DisruptionTarget',

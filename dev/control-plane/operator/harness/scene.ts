@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { pino } from 'pino';
 import type * as z from 'zod';
+import { readerLabel } from '../../../../client/reader-job.ts';
 import type { agentPoolSpec } from '../../../../operator/api/agent-pool.ts';
 import type { Reason } from '../../../../operator/api/reasons.ts';
 import { agentPools, expeditions, watchedRepos } from '../../../../operator/api/resources.ts';
@@ -70,8 +71,9 @@ export async function createScene(access: ControlPlaneAccess, build: OperatorBui
   const statuses = new Set<string>();
   cache.onChange((_, current) => void statuses.add(JSON.stringify(current?.status ?? {})));
   cache.start();
-  // A channel's command stays Pending, for its test to play.
-  const onPod = (pod: PodHandle) => (pod.pod.metadata.labels?.[channelLabel] ? undefined : agent.play(pod));
+  // A channel's command and the plugin's reader stay Pending, for their test to play.
+  const onPod = (pod: PodHandle) =>
+    [channelLabel, readerLabel].some((label) => pod.pod.metadata.labels?.[label]) ? undefined : agent.play(pod);
   const [node, standIn] = await Promise.all([
     startSimulatedNode(access, { namespace, onPod, bindsClaim: options.bindsClaim }),
     startGitHub(),

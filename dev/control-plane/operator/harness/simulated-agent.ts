@@ -91,8 +91,14 @@ export class SimulatedAgent {
       pod.appendLog(containers.agent, JSON.stringify(report));
     }
     if (lost('log')) pod.loseLogs();
+    const exit = play.exit ?? { exitCode: report.outcome === 'Failed' ? 1 : 0 };
+    // A container that was injected runs on, and the gateway with it.
+    if (pod.pod.spec?.containers.some(({ name }) => name !== containers.agent)) {
+      await pod.exit(containers.agent, exit);
+      await pod.untilStopped();
+    }
     await pod.finish({
-      [containers.agent]: play.exit ?? { exitCode: report.outcome === 'Failed' ? 1 : 0 },
+      [containers.agent]: exit,
       [containers.gateway]: { exitCode: 0, message: lost('receipt') ? undefined : JSON.stringify(receipt) },
     });
   }
