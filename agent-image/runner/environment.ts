@@ -1,4 +1,5 @@
 import type { Brief } from '../protocol/brief.ts';
+import { configVariables } from './git/config-variables.ts';
 import type { Environment } from './processes.ts';
 
 /** What every child gets: the container's variables, which hold the pool's `env`, and what git needs. */
@@ -15,6 +16,8 @@ export function stepEnvironment(container: Environment, author: Brief['author'],
     GIT_AUTHOR_EMAIL: author.email,
     GIT_COMMITTER_NAME: author.name,
     GIT_COMMITTER_EMAIL: author.email,
+    // A workspace may be older than the user id that its namespace assigns. Its group keeps it writable.
+    ...configVariables(container, [['safe.directory', '*']]),
     GIT_EDITOR: 'true',
     GIT_TERMINAL_PROMPT: '0',
   };

@@ -67,10 +67,12 @@ test('with assigned user ids and an injected container, work is merged and paid 
     intervalMs: 500,
   });
 
-  const env = Object.entries({ POSTGRES_PASSWORD: 'test', PGDATA: '/tmp/data' }).map(([name, value]) => ({
-    name,
-    value,
-  }));
+  const env = Object.entries({ POSTGRES_PASSWORD: 'test', PGDATA: '/var/lib/postgresql/data/db' }).map(
+    ([name, value]) => ({
+      name,
+      value,
+    }),
+  );
   const services = [{ name: 'db', image: postgres, port: 5432, env, resources: { requests: { cpu: '10m' } } }];
   await kubectl([
     'patch',

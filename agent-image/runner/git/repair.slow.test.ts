@@ -19,6 +19,17 @@ test.for([
   expect(rig.pushedFiles()).toEqual(['a', 'committed', 'edited']);
 });
 
+test('goes on in a workspace that another user id made', async () => {
+  const rig = createRig();
+  await rig.step([{ run: 'touch committed; git add -A; git commit -m work; touch edited', answer: couldNot }]);
+  // The variable makes git doubt every repository, and the rig's remote is a folder too.
+  rig.remote('git config --global safe.directory "$PWD"');
+  rig.pod.env = { GIT_TEST_ASSUME_DIFFERENT_OWNER: '1' };
+  const { report } = await rig.step([{ run: 'git status; touch later' }]);
+  expect([report.outcome, report.warnings], report.message).toEqual(['Succeeded', []]);
+  expect(rig.pushedFiles()).toEqual(['a', 'committed', 'edited', 'later']);
+});
+
 test('does not take the files that half a clone lacks for deletions', async () => {
   const rig = createRig('touch a b');
   rig.remote('mkdir -p ../workspace; git clone -q . ../workspace/repo; rm ../workspace/repo/b');
