@@ -7,6 +7,7 @@ import { type Resource, secrets, typeMetaOf } from '../../operator/lib/kube/reso
 import { findClone } from '../clone.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { askBudget, askToken, interview, mergePolicies } from '../init/interview.ts';
+import { answersFromFlags } from '../init/offer.ts';
 import { type Answers, modelKeyName, resourcesFor, tokenIn } from '../init/resources.ts';
 import { writeFlags } from '../intervention.ts';
 import { asData, written } from '../names.ts';
@@ -24,6 +25,7 @@ const initFlags = {
   },
   name: { type: 'string', value: 'NAME', help: "The WatchedRepo's name. Default: the repository's" },
   label: { type: 'string', value: 'LABEL', help: 'Pick up issues with this label. Default: pick up none' },
+  from: { type: 'string', value: 'DIR', help: 'Take the image, commands, services and cache that this clone suggests' },
   setup: { type: 'string', value: 'COMMAND', help: 'Runs before the agent, such as "npm ci"' },
   verify: { type: 'string', value: 'COMMAND', help: 'Must pass before a push, such as "npm test"' },
   merge: { type: 'string', value: 'POLICY', choices: mergePolicies, help: 'Manual, Approval or Auto. Default: Manual' },
@@ -103,7 +105,7 @@ export default defineCommand({
   examples: [
     'init',
     'init --url https://github.com/acme/shop --label expedition --forge-token-file token --model-key-file key',
-    'init --url https://github.com/acme/shop --dry-run=client -o yaml > shop.yaml',
+    'init --url https://github.com/acme/shop --from . --dry-run=client -o yaml > shop.yaml',
   ],
   flags: initFlags,
   async run(invocation) {
@@ -122,7 +124,9 @@ export default defineCommand({
         await listRepos(client, namespace);
         terminal.note(`This sets up the namespace ${namespace} of the context ${context}.`);
       }
-      const answers = questions ? await interview(questions, flags, (await findClone())?.origin) : flags;
+      const answers = questions
+        ? await interview(questions, terminal, flags, (await findClone(flags.from))?.origin)
+        : await answersFromFlags(flags, terminal);
       const { pool, repo } = resourcesFor(answers, flags.namespace);
       if (flags['dry-run'] === 'client') [pool, repo].forEach(tell);
       else {

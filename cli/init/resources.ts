@@ -1,4 +1,5 @@
 import { agentPoolSpec } from '../../operator/api/agent-pool.ts';
+import type { Environment } from '../../operator/api/environment.ts';
 import { objectName } from '../../operator/api/fields.ts';
 import { slug } from '../../operator/api/names.ts';
 import { parseRepositoryUrl } from '../../operator/api/repository-url.ts';
@@ -14,6 +15,8 @@ export interface Answers {
   label?: string;
   setup?: string;
   verify?: string;
+  from?: string;
+  environment?: Environment;
   merge?: string;
   pool?: string;
   budget?: string;
@@ -61,6 +64,7 @@ export function resourcesFor(answers: Answers, namespace: string | undefined) {
       poolRef: poolName === 'default' ? undefined : { name: poolName },
       intake: label ? { labels: [label] } : undefined,
       commands: setup || verify ? { setup: setup || undefined, verify: verify || undefined } : undefined,
+      environment: answers.environment,
       merge: merge ? { policy: merge } : undefined,
     },
   };

@@ -1,0 +1,46 @@
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type * as z from 'zod';
+import { describeProblem } from '../../../operator/api/resources.ts';
+import { decodeText } from '../../../operator/lib/text/decode.ts';
+
+/** A clone's files, by their paths from its root. */
+export interface Files {
+  has(path: string): boolean;
+  text(path: string): string | undefined;
+}
+
+/** Tells the person what the proposal lacks. */
+export type Note = (text: string) => void;
+
+export function filesIn(root: string): Files {
+  const has = (path: string) => {
+    try {
+      return statSync(join(root, path)).isFile();
+    } catch {
+      return false;
+    }
+  };
+  return { has, text: (path) => (has(path) ? decodeText(readFileSync(join(root, path))) : undefined) };
+}
+
+/** Undefined, with a note, for a file that cannot be understood. */
+export function parseFile<Schema extends z.ZodType>(
+  files: Files,
+  path: string,
+  { parse, schema }: { parse(text: string): unknown; schema: Schema },
+  note: Note,
+): z.infer<Schema> | undefined {
+  let problem: string | undefined;
+  try {
+    const text = files.text(path);
+    const parsed = text === undefined ? undefined : schema.safeParse(parse(text));
+    if (parsed?.success) return parsed.data;
+    problem = parsed ? describeProblem(parsed.error) : 'there is no such file';
+  } catch (error) {
+    // The further lines quote the file, which may hold a password.
+    [problem] = String(error instanceof Error ? error.message : error).split('\n');
+  }
+  note(`${path} is not used: ${problem?.replace(/[.:]$/, '')}.`);
+  return undefined;
+}
