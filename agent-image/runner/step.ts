@@ -124,7 +124,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
   );
   const withGit = withSubmoduleUrls(withLfs(env, workspace, places), brief, places);
   const folders = { workspace: options.workspaceDirectory, temporary: directories.temporary };
-  const family = new ProcessFamily(withRegistries(withGit, routingOf({ brief, remoteUrl }), folders));
+  const family = new ProcessFamily(withRegistries(withGit, routingOf({ brief, remoteUrl }), folders, log));
   const steering = new SteeringInbox(join(options.briefDirectory, steeringFile), workspace, log);
   const cache =
     brief.cache && new SharedCache({ brief, workspace, env: family.env, log, signal }, brief.cache, options.gatewayUrl);

@@ -1,11 +1,13 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { registriesPath } from '../../protocol/registries.ts';
 import type { StepContext } from '../context.ts';
+import { messageOf } from '../failure.ts';
 import { configVariables } from '../git/config-variables.ts';
 import { type Routing, routingOf } from '../git/registries/addresses.ts';
 import { writeFilter } from '../git/registries/filter.ts';
+import type { StepLog } from '../log.ts';
 import type { Environment } from '../processes.ts';
 import { toolSettings } from './tools.ts';
 
@@ -16,29 +18,36 @@ interface Places {
 }
 
 /** Points package managers and git at the step's registries. Nothing is written to a clone. */
-export function withRegistries(env: Environment, routing: Routing, { workspace, temporary }: Places): Environment {
+export function withRegistries(
+  env: Environment,
+  routing: Routing,
+  { workspace, temporary }: Places,
+  log: Pick<StepLog, 'warn'>,
+): Environment {
   if (routing.registries.length === 0) return env;
+  const folder = join(temporary, 'expedition-registries');
+  const filter = writeFilter(routing, folder);
   const tools = toolSettings(routing, env);
-  const home = env.HOME ?? temporary;
+  const result = { ...env, ...tools.env, ...configVariables(env, [[`includeIf.gitdir:${workspace}/.path`, filter]]) };
+  for (const warning of tools.warnings ?? []) log.warn(warning);
   for (const [name, text] of Object.entries(tools.files)) {
-    mkdirSync(dirname(join(home, name)), { recursive: true });
-    writeFileSync(join(home, name), text);
+    const path = resolve(env.HOME ?? temporary, name);
+    const ownNpmrc = env.npm_config_userconfig ?? env.NPM_CONFIG_USERCONFIG ?? (existsSync(path) ? path : undefined);
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+      if (name === '.npmrc' && ownNpmrc) Object.assign(result, extendNpmrc(ownNpmrc, text, join(folder, 'npmrc')));
+      else writeFileSync(path, text);
+    } catch (error) {
+      log.warn(`The registries' settings could not be written to ${path}: ${messageOf(error)}`);
+    }
   }
-  const filter = writeFilter(routing, join(temporary, 'expedition-registries'));
-  return {
-    ...env,
-    ...tools.env,
-    ...(tools.files['.npmrc'] && overOwnNpmrc(env, join(home, '.npmrc'), tools.files['.npmrc'])),
-    ...configVariables(env, [[`includeIf.gitdir:${workspace}/.path`, filter]]),
-  };
+  return result;
 }
 
-/** An image or a pool may name another file, which npm would read in place of ours. */
-function overOwnNpmrc(env: Environment, path: string, settings: string): Environment {
-  const own = env.npm_config_userconfig ?? env.NPM_CONFIG_USERCONFIG;
-  if (!own) return {};
-  if (existsSync(own)) writeFileSync(path, `${readFileSync(own, 'utf8')}\n${settings}`);
-  return { npm_config_userconfig: path, NPM_CONFIG_USERCONFIG: path };
+/** An image or a pool may bring a file of its own, which is read-only. In the copy, our later lines win. */
+function extendNpmrc(own: string, settings: string, copy: string): Environment {
+  writeFileSync(copy, `${existsSync(own) ? readFileSync(own, 'utf8') : ''}\n${settings}`);
+  return { npm_config_userconfig: copy, NPM_CONFIG_USERCONFIG: copy };
 }
 
 /** A tool may say only that a package was not found, when in truth the token was refused. */

@@ -5,8 +5,9 @@ import type { Environment } from '../processes.ts';
 /** How package managers are pointed at the gateway. */
 export interface ToolSettings {
   env: Environment;
-  /** By path under the home folder. */
+  /** By path, from the home folder. */
   files: Record<string, string>;
+  warnings?: string[];
 }
 
 const placeholder = 'placeholder-replaced-by-the-gateway';
@@ -23,6 +24,7 @@ export function toolSettings(routing: Routing, env: Environment): ToolSettings {
   return {
     env: Object.assign({}, ...parts.map((part) => part.env)),
     files: Object.assign({}, ...parts.map((part) => part.files)),
+    warnings: parts.flatMap((part) => part.warnings ?? []),
   };
 }
 
@@ -31,6 +33,7 @@ type OfType = Routing & { urlOf(registry: Registry): string };
 function forNpm({ gatewayUrl, registries, urlOf }: OfType, env: Environment): ToolSettings {
   const mirror = mirrorOf(registries, 'npm');
   const scopes = registries.flatMap((registry) => (registry.packages ?? []).map((scope) => [scope, urlOf(registry)]));
+  const yarnScopes = scopes.map(([scope = '', url]) => [scope.slice(1), { npmRegistryServer: url }]);
   const mirrorVariables = ['npm_config_registry', 'NPM_CONFIG_REGISTRY', 'YARN_NPM_REGISTRY_SERVER'];
   return {
     env: {
@@ -47,23 +50,24 @@ function forNpm({ gatewayUrl, registries, urlOf }: OfType, env: Environment): To
         ...scopes.map(([scope, url]) => `${scope}:registry=${url}/`),
         ...(mirror ? [`registry=${urlOf(mirror)}/`, 'audit=false'] : []),
       ]),
-      '.yarnrc.yml': lines([
-        `npmScopes: ${JSON.stringify(
-          Object.fromEntries(scopes.map(([scope = '', url]) => [scope.slice(1), { npmRegistryServer: url }])),
-        )}`,
-      ]),
+      '.yarnrc.yml': `npmScopes: ${JSON.stringify(Object.fromEntries(yarnScopes))}\n`,
     },
   };
 }
 
-function forPython({ gatewayUrl, registries, urlOf }: OfType): ToolSettings {
+function forPython({ gatewayUrl, registries, urlOf }: OfType, env: Environment): ToolSettings {
   const mirror = mirrorOf(registries, 'pypi');
   const index = gatewayUrl + pythonIndexPath;
   return {
     env: { PIP_INDEX_URL: index },
+    warnings: [
+      env.PIP_INDEX_URL && !mirror && 'PIP_INDEX_URL is not used. List that index in environment.registries.',
+      env.PIP_EXTRA_INDEX_URL &&
+        'PIP_EXTRA_INDEX_URL lets pip take a private package from that index. List it in environment.registries.',
+    ].flatMap((warning) => warning || []),
     // uv.lock names each package's index, so a uv project keeps to the indexes that it declares.
     files: {
-      '.config/uv/uv.toml': lines([
+      [`${env.XDG_CONFIG_HOME || '.config'}/uv/uv.toml`]: lines([
         ...(mirror ? [`index-url = "${urlOf(mirror)}"`] : []),
         '[pip]',
         `index-url = "${index}"`,
