@@ -17,8 +17,8 @@ spec:
   # mcpServers: [{name: docs, command: /usr/local/bin/docs-server, args: [--stdio]}]
   pod:
     env:
-      - name: NPM_TOKEN # the agent can read this, so give it no more than the right to install
-        valueFrom: { secretKeyRef: { name: npm, key: token } }
+      - name: SANDBOX_KEY # the agent can read this, so use only a key for tests
+        valueFrom: { secretKeyRef: { name: sandbox, key: token } }
 ---
 apiVersion: v1
 kind: ConfigMap
@@ -36,9 +36,9 @@ data:
 apiVersion: v1
 kind: Secret
 metadata:
-  name: npm
+  name: sandbox
 stringData:
-  token: dummy-token-for-a-package-registry
+  token: dummy-key-for-a-test-service
 ---
 apiVersion: expedition.dev/v1alpha1
 kind: Expedition

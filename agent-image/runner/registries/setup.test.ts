@@ -43,5 +43,7 @@ test("warns of pip's other indexes", () => {
     PIP_INDEX_URL: 'https://a.example',
     PIP_EXTRA_INDEX_URL: 'https://b.example',
   });
-  expect(warnings).toEqual([/^PIP_INDEX_URL is not used/, /^PIP_EXTRA_INDEX_URL lets/].map((text) => expect.stringMatching(text)));
+  expect(warnings).toEqual(
+    [/^PIP_INDEX_URL is not used/, /^PIP_EXTRA_INDEX_URL lets/].map((text) => expect.stringMatching(text)),
+  );
 });

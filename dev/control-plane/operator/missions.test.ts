@@ -169,7 +169,7 @@ describe.concurrent('the examples', () => {
     expect(brief.custom).toMatchObject({ skills: ['commit'], lang: 'German', instructions: expect.any(String) });
     const { volumes, containers, initContainers } = pod.pod.spec;
     expect(volumes.map(({ configMap }) => configMap?.name)).toContain('house-commit');
-    expect(containers[0].env.map(({ name }) => name)).toContain('NPM_TOKEN');
+    expect(containers[0].env.map(({ name }) => name)).toContain('SANDBOX_KEY');
     expect(initContainers[0].env).toBeUndefined();
   });
 
