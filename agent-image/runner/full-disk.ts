@@ -72,6 +72,11 @@ export class DiskWatch {
     return { outcome: 'Failed', cause: disk.isClaim ? 'WorkspaceFull' : 'DiskFull', message };
   }
 
+  /** A verdict that was reached on a full disk may be about the disk, and not about the code. */
+  unlessFull(verdict: TaskResult): TaskResult {
+    return this.#full() ? this.explain({ outcome: 'Failed', message: 'Its verdict is set aside.' }) : verdict;
+  }
+
   end(): void {
     clearInterval(this.#timer);
   }

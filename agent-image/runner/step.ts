@@ -156,6 +156,7 @@ async function perform(brief: Brief, workspace: Workspace, log: StepLog, options
     .then(() => waitForServices(context))
     .then(() => customise(context))
     .then((toolkit) => runTask({ ...context, toolkit }))
+    .then((result) => (judges(brief) ? disks.unlessFull(result) : result))
     .catch((error: unknown) => disks.explain(failedResult(error, signal)));
   disks.end();
   await family.end();

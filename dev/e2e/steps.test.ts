@@ -211,3 +211,24 @@ test.concurrent('an agent that gives up fails with its reason, and its unfinishe
   expect(await github.file({ repo, ref: status.branch, path: 'work.txt' })).toBe('half\n');
   expect(await github.pullRequests({ repo })).toEqual([]);
 });
+
+test.concurrent('after its claim is deleted, work goes on from the pushed branch, under a quota of one claim', async () => {
+  const { apply, until, kubectl, github, repo } = await createSandbox({
+    watchedRepo: { ...withoutReview, merge: { policy: 'Manual' } },
+  });
+  await kubectl(['create', 'quota', 'team', '--hard=persistentvolumeclaims=1']);
+  const prompt = '[[run: echo one >> count.txt]]';
+  await apply('lost', { prompt });
+  const { workspace, branch } = (await until('lost', ({ status }) => status.pullRequest)).status;
+  // This waits until the claim is gone.
+  await kubectl(['delete', 'pvc', workspace.claimName]);
+  await until('lost', ({ status }) => status.workspace.released);
+
+  await apply('lost', { prompt, steer: ['[[run: echo two >> count.txt]]'] });
+  const { status } = await until(
+    'lost',
+    ({ status }) => status.steps.at(-1).kind === 'Steer' && status.steps.at(-1).pushedSha,
+  );
+  expect(status.warnings).toEqual([expect.stringContaining(`${workspace.claimName} was deleted`)]);
+  expect(await github.file({ repo, path: 'count.txt', ref: branch })).toMatch(/^one\n.*two\n$/s);
+});

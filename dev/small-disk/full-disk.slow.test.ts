@@ -20,11 +20,11 @@ async function onSmallDisk({ root }, ...steps) {
 
 const fill = 'cat /dev/zero > ../filler';
 const grown = { mount: 'size=64m,nr_inodes=9999', run: 'echo new > b', answer: done };
-const large = (source) => `echo one > a; head -c 6000000 ${source} > large; echo last > z`;
+const large = (source) => `echo one > a; ${source} | head -c 6000000 > large; echo last > z`;
 
 test.for([
-  { where: 'the clone', repository: large('/dev/urandom'), first: { answer: done } },
-  { where: 'the checkout', repository: large('/dev/zero'), first: { answer: done } },
+  { where: 'the clone', repository: large('cat /dev/urandom'), first: { answer: done } },
+  { where: 'the checkout', repository: large('yes'), first: { answer: done } },
   {
     where: 'a setup that clears up after itself',
     first: { brief: { commands: { setup: `${fill} || { rm ../filler; exit 1; }` } } },
@@ -49,11 +49,12 @@ test.for([
   expect(rig.remote('git diff --name-status trunk work')).toBe('A\tb');
 });
 
-test("a judge's full disk is the node's", async () => {
-  const rig = createRig(large('/dev/zero'));
-  const task = { type: 'command', command: 'true', commit: rig.remote('git rev-parse trunk') };
+test("a judge's full disk is the node's, and is no verdict", async () => {
+  const rig = createRig();
+  const task = { type: 'command', command: fill, commit: rig.remote('git rev-parse trunk') };
   const [report] = await onSmallDisk(rig, { brief: { task } });
   expect(report).toMatchObject({ cause: 'DiskFull', message: expect.stringContaining('ephemeral-storage') });
+  expect(report.command).toBeUndefined();
 });
 
 test('a test that only speaks of a full disk is not taken for one', async () => {

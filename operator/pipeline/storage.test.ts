@@ -29,6 +29,15 @@ test('days under a quota cost one step, no attempt and no money', async () => {
   expect(world.running.step).toMatchObject({ number: 2, workspace: 1 });
 });
 
+test('sorting remarks waits for room too, although each try is a new task', async () => {
+  const world = await opened();
+  world.refusals = { startStep: refusal('secrets'), secureRoom: refusal('secrets') };
+  world.forge.feedback.say('ann', 'Why cents?');
+  for (let round = 0; round < 6; round++) await world.after('1m');
+  expect(world.state).toBe('Queued/QuotaExceeded');
+  expect(world.status.steps.map(({ kind }) => kind)).toEqual(['Implement', 'SortRemarks']);
+});
+
 test('a step keeps its slot for the moment that it takes to clear finished work away', async () => {
   const world = new World();
   world.refusals = { startStep: refusal('configmaps') };

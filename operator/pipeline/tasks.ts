@@ -10,7 +10,7 @@ import { awaitRoom } from './quota.ts';
 import { poolNames } from './routing.ts';
 import type { StageSituation } from './situation.ts';
 import { busy, escalate, retryHint, type Wait, wait } from './stage-result.ts';
-import { earlierAttempts, isUnfinished, recoveryOf, runOf, spentInRun } from './step-history.ts';
+import { earlierAttempts, isUnfinished, recoveryOf, runOf, spentInRun, stepsOfRun } from './step-history.ts';
 import { stepKinds } from './step-kinds.ts';
 import { lightStep } from './step-limits.ts';
 
@@ -58,11 +58,13 @@ export function startTask(situation: StageSituation, task: Task, previous?: Step
   status.pool ??= names.implementer;
 
   const failed = previous && isUnfinished(previous) && previous.run === runOf(status) ? previous : undefined;
+  // A new task of the same kind would meet the same lack of room.
+  const last = stepsOfRun(status).at(-1);
+  const before = failed ?? (last?.kind === task.kind ? last : undefined);
   const obstacle =
-    failed &&
-    (awaitRetry(situation, failed, pool) ??
-      awaitLargerWorkspace(situation, failed, { name, spec: pool.spec }) ??
-      awaitRoom(situation, failed, name));
+    (failed && awaitRetry(situation, failed, pool)) ??
+    (before &&
+      (awaitLargerWorkspace(situation, before, { name, spec: pool.spec }) ?? awaitRoom(situation, before, name)));
   if (obstacle) return obstacle;
   if ((status.steps?.length ?? 0) >= maxSteps) return failure('TooManySteps', `It has had ${maxSteps} steps.`);
 
