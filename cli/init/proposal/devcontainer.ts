@@ -5,7 +5,7 @@ import { type Files, type Note, parseFile } from './files.ts';
 
 const line = z.union([z.string(), z.array(z.string())]);
 /** The commands of an object run side by side. One after the other does as well. */
-const command = z.union([line, z.record(z.string(), line)]).optional();
+const command = z.union([line, z.record(z.string(), line)]).nullish();
 const variables = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]).nullable()).optional();
 
 const schema = z.object({
@@ -35,7 +35,7 @@ export interface Devcontainer {
 const quote = (word: string) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
 
 function linesOf(given: z.infer<typeof command>): string[] {
-  if (given === undefined || typeof given === 'string') return given?.trim() ? [given.trim()] : [];
+  if (!given || typeof given === 'string') return given?.trim() ? [given.trim()] : [];
   return Array.isArray(given) ? linesOf(given.map(quote).join(' ')) : Object.values(given).flatMap(linesOf);
 }
 
