@@ -8,6 +8,9 @@ export interface StreamEvent {
 
 export const maxEventLength = 16 * mebibyte;
 
+/** Bounded, because V8 overflows its stack on one huge match once it has stopped optimising patterns. */
+const pieces = /[^\r\n]{1,65536}|\r\n?|\n/g;
+
 /** Splits server-sent events. An event that the stream ends in the middle of is dropped, as the standard says. */
 export async function* parseEventStream(source: AsyncIterable<Buffer> | Buffer[]): AsyncGenerator<StreamEvent> {
   const decoder = new TextDecoder();
@@ -17,7 +20,7 @@ export async function* parseEventStream(source: AsyncIterable<Buffer> | Buffer[]
   let afterCarriageReturn = false;
 
   for await (const chunk of source) {
-    for (const piece of decoder.decode(chunk, { stream: true }).match(/[^\r\n]+|\r\n?|\n/g) ?? []) {
+    for (const piece of decoder.decode(chunk, { stream: true }).match(pieces) ?? []) {
       const completesLineEnd = afterCarriageReturn && piece === '\n';
       afterCarriageReturn = piece === '\r';
       text += piece;
