@@ -53,7 +53,7 @@ test.concurrent('a repository with LFS, a private submodule, a private npm packa
   const token = await company.createToken('robot');
   const registryToken = await GiteaClient.createToken(gitea.url, 'robot', password, ['read:package']);
   const registry = new PackageRegistry(company);
-  await registry.publishNpm('@acme/prices');
+  for (const name of ['@acme/prices', '@acme/banners']) await registry.publishNpm(name);
 
   const library = await new GiteaRepository(company, 'vendor-tax').create(libraryFiles);
   const libraryHead = await library.commit('main', { 'rate.txt': 'a fifth\n' });
@@ -98,6 +98,7 @@ test.concurrent('a repository with LFS, a private submodule, a private npm packa
   const markers = [
     'run: sh check.sh',
     `run: ${searchFor(hidden)}; echo searched`,
+    'run: npm install --no-audit --no-fund @acme/banners',
     'run: echo "the banner" > banner.bin && git add -A && git commit -qm "feat: add a banner"',
     'on review tool: Read {"file_path":"/workspace/checkout/tax/rate.txt"}',
     'on review run: cat banner.bin ../protos/api.proto; test -e /tmp/planted || echo "no hook ran"',
