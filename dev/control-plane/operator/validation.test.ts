@@ -51,6 +51,8 @@ describe('apply refuses, with the field and the reason,', () => {
     [withPackages('npm', 'acme'), /registries\[0\].*must be scopes for npm/],
     [withPackages('go', 'example.com/acme', '*.example.com'), /registries\[0\].*module prefixes/],
     [withPackages('npm', '@acme\nregistry=x'), /registries\[0\]\.packages\[0\].*must be such as/],
+    [{ environment: { submodules: ['*/lib'] } }, /submodules\[0\].*must be OWNER\/NAME/],
+    [{ environment: { submodules: ['https://forge.test/acme/lib'] } }, /submodules\[0\].*must be OWNER\/NAME/],
     [withPorts(7420), /spec\.environment\.services\[0\]\.port.*the gateway's port/],
     [withPorts(5432, undefined, 5432), /spec\.environment\.services.*the same port/],
   ])('the WatchedRepo %j', async (spec, message) => {
