@@ -67,7 +67,9 @@ async function addSubmodule({ urls, repo, secrets }: Sandbox): Promise<void> {
     'user.email': 'acme@example.com',
   };
   const flags = Object.entries(settings).flatMap(([key, value]) => ['-c', `${key}=${value}`]);
-  const git = (...args: string[]) => run('git', [...flags, ...args], { cwd, env: { GIT_CONFIG_GLOBAL: '/dev/null' } });
+  // The stand-in has no LFS, and this machine may have the filter.
+  const env = { GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };
+  const git = (...args: string[]) => run('git', [...flags, ...args], { cwd, env });
   try {
     await git('clone', `${urls.github}/${repo}.git`, '.');
     await git('update-index', '--add', '--cacheinfo', `160000,${'1'.repeat(40)},vendor/library`);
@@ -126,7 +128,7 @@ test.concurrent('an awkward issue in an awkward repository is merged like any ot
   expect(status.warnings).toEqual([
     expect.stringContaining('the oldest comments'),
     expect.stringContaining('spec.environment.submodules: - acme/library'),
-    expect.stringContaining('Git LFS'),
+    expect.stringMatching(/only pointers here: logo.psd.*LFS may be switched off/),
     expect.stringMatching(/Never loaded.*settings.json, .mcp.json/),
   ]);
 
