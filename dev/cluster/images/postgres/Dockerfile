@@ -3,7 +3,7 @@ ARG BASE=node:24-bookworm-slim
 FROM ${BASE}
 # Installing the server's package would bring LLVM and Perl, which take longer than all the rest.
 RUN apt-get update \
- && apt-get install -y --no-install-recommends libpq5 libreadline8 libxml2 tzdata \
+ && apt-get install -y --no-install-recommends libnss-wrapper libpq5 libreadline8 libxml2 tzdata \
  && cd /tmp && apt-get download postgresql-15 postgresql-client-15 \
  && for package in *.deb; do dpkg-deb --extract "$package" /; done \
  && rm -rf *.deb /var/lib/apt/lists/* /usr/lib/postgresql/15/lib/bitcode \
