@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { readerLabel } from '../../../client/reader-job.ts';
 import { diff } from '../../../client/workspace.ts';
+import { watchedRepos } from '../../../operator/api/resources.ts';
 import { channelLabel } from '../../../operator/controllers/notify/command-job.ts';
 import { networkPolicies } from '../../../operator/lib/kube/resources.ts';
 import { chartDirectory } from '../../cluster/release.ts';
@@ -136,6 +137,16 @@ describe.concurrent('under every policy', () => {
 
     await (await podWith(channelLabel)).exit('command', { exitCode: 0 });
     await expedition.reaches('Merged');
+  });
+
+  test('a command whose pod is refused says why', async () => {
+    const command = { run: 'tell', timeout: '5s', resources: { requests: { cpu: '10m' } } };
+    await scene.addRepo('small', { watchedRepo: { notify: [{ name: 'tell', events: ['Finished'], command }] } });
+    await scene.start('small', { repoRef: { name: 'small' } }, () => nothingToDo);
+    await eventually(async () => {
+      const [channel] = (await scene.get(watchedRepos, 'small')).status.notify;
+      expect(channel.message).toContain('Its pod was refused: minimum cpu usage per Container is 50m');
+    });
   });
 
   test("the chart's own pods are admitted once they have a CPU limit", async () => {

@@ -1,8 +1,10 @@
 import { ConfigurationError } from '../../api/configuration-error.ts';
 import type { ChannelSettings } from '../../api/notify.ts';
+import type { Client } from '../../lib/kube/client.ts';
 import { isAlreadyExists, KubeError } from '../../lib/kube/errors.ts';
-import { keyOf } from '../../lib/kube/objects.ts';
-import { jobs } from '../../lib/kube/resources.ts';
+import { keyOf, type ObjectRef } from '../../lib/kube/objects.ts';
+import { events, jobs } from '../../lib/kube/resources.ts';
+import { oneLine } from '../../lib/text/clip.ts';
 import { readSecret } from '../../runtime/credentials.ts';
 import { guardedSecrets } from '../../runtime/guarded-secrets.ts';
 import { readAssignedIds, withAssignedIds } from '../../steps/admission/user-ids.ts';
@@ -52,7 +54,16 @@ async function follow(
   const worked = succeeded || (delivery.asks && ending === 'failed');
   metrics.message(repo, spec.name, worked ? 'sent' : 'failed');
   if (succeeded) await cluster.client.delete(jobs, ref);
-  return worked ? healthy : unhealthy('CommandFailed', `Job ${ref.name} ${ending}.`);
+  if (worked) return healthy;
+  const refusal = ending === 'timed out' ? await refusalOfPod(cluster.client, ref) : '';
+  return unhealthy('CommandFailed', `Job ${ref.name} ${ending}.${refusal}`);
+}
+
+/** When the API server refuses a Job's pod, an Event is the only trace. */
+async function refusalOfPod(client: Client, { namespace, name }: Required<ObjectRef>): Promise<string> {
+  const fieldSelector = `involvedObject.kind=Job,involvedObject.name=${name},reason=FailedCreate`;
+  const message = (await client.list(events, { namespace, fieldSelector })).at(-1)?.message;
+  return message ? ` Its pod was refused: ${oneLine(message.replace(/^.*? is forbidden: /, ''), 300)}` : '';
 }
 
 /** A command runs once: its Job's name follows from the delivery, so the API server refuses a second. */
