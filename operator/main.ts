@@ -64,7 +64,7 @@ async function run(options: Options): Promise<number> {
   const standbyCaches = webhooks ? [cluster.caches.repos] : [];
   const isReady = () =>
     cluster.scopes.some((scope) =>
-      (elector.isLeading() ? caches : standbyCaches).every((cache) => cache.hasListed(scope)),
+      elector.isLeading() ? cluster.hasListed(scope) : standbyCaches.every((cache) => cache.hasListed(scope)),
     );
   const health = await startHealthServer({ ...runtime, port: options['http-port'], isReady });
 

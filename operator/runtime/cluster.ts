@@ -82,7 +82,8 @@ export function connectCluster(runtime: Runtime, client: Client, namespaces: str
   };
   const pool = parsing<AgentPool>(caches.pools, agentPoolSchema);
   const scopes = namespaces.length > 0 ? namespaces : [undefined];
-  const informers = Object.values(caches);
+  // A Role that someone wrote for the first release cannot list claims. They are then fetched by name.
+  const informers = Object.values(caches).filter((cache) => cache !== caches.claims);
   return {
     ...runtime,
     client,
@@ -90,6 +91,7 @@ export function connectCluster(runtime: Runtime, client: Client, namespaces: str
     scopes,
     /** Nothing may be decided in a namespace before that. One that was deleted, with our Role, is never listed. */
     hasListed: (namespace: string | undefined) => informers.every((cache) => cache.hasListed(namespace)),
+    claimsIn: (namespace: string) => (caches.claims.hasListed(namespace) ? caches.claims : undefined),
     untilAnyListed: () =>
       Promise.any(scopes.map((scope) => Promise.all(informers.map((cache) => cache.listed(scope))))),
     events: new EventRecorder({ ...runtime, client, component: operatorName }),

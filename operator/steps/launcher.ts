@@ -225,10 +225,11 @@ export class StepLauncher {
 
   /** A claim's class cannot be edited, so one that never got a volume is replaced once the pool names another. */
   async ensureWorkspace(expedition: Expedition, step: Step, pool: AgentPool): Promise<void> {
-    const { client, caches } = this.#cluster;
+    const { client, claimsIn } = this.#cluster;
+    const cache = claimsIn(expedition.metadata.namespace);
     const claim = workspacePvc(expedition, step.workspace, pool.spec, this.#settings.image.name);
-    const created = caches.claims.get(claim.metadata) ? undefined : await this.#create(persistentVolumeClaims, claim);
-    if (created) return void caches.claims.assume(created);
+    const created = cache?.get(claim.metadata) ? undefined : await this.#create(persistentVolumeClaims, claim);
+    if (created) return void cache?.assume(created);
     const existing = await client.get(persistentVolumeClaims, claim.metadata);
     const unusable =
       existing?.status?.phase === 'Pending' &&
@@ -236,7 +237,8 @@ export class StepLauncher {
     if (existing && !unusable && !existing.metadata.deletionTimestamp) return;
     if (existing && unusable) await client.delete(persistentVolumeClaims, existing.metadata);
     // Fails until the old one is gone, and the step is then started again.
-    caches.claims.assume(await client.create(persistentVolumeClaims, claim));
+    const replacement = await client.create(persistentVolumeClaims, claim);
+    cache?.assume(replacement);
   }
 
   /** A quota is asked before the name is: it would refuse an object that exists already, or count it twice. */

@@ -20,7 +20,7 @@ function claimStateOf({ metadata, spec, status }: PersistentVolumeClaim): ClaimS
 
 /** Undefined where the Expedition has no claim and should have none. */
 export async function observeClaim(
-  { client, caches }: Cluster,
+  { client, claimsIn }: Cluster,
   expedition: Expedition,
   step: StepState | undefined,
 ): Promise<ClaimState | undefined> {
@@ -30,7 +30,7 @@ export async function observeClaim(
   if (!workspace || workspace.released || workspace.claimName !== claimName(expedition, workspace.number))
     return undefined;
   const ref = { namespace: metadata.namespace, name: workspace.claimName };
-  const cached = caches.claims.get(ref);
+  const cached = claimsIn(ref.namespace)?.get(ref);
   if (cached) return claimStateOf(cached);
   if (!hasHadClaim(status, step)) return undefined;
   const claim = await client.get(persistentVolumeClaims, ref);
@@ -38,10 +38,11 @@ export async function observeClaim(
 }
 
 export async function growWorkspace(
-  { client, caches }: Cluster,
+  { client, claimsIn }: Cluster,
   { metadata: { namespace } }: Expedition,
   { claimName: name, size }: { claimName: string; size: string },
 ): Promise<void> {
   const patch = { spec: { resources: { requests: { storage: size } } } };
-  caches.claims.assume(await client.patch(persistentVolumeClaims, { namespace, name }, patch));
+  const grown = await client.patch(persistentVolumeClaims, { namespace, name }, patch);
+  claimsIn(namespace)?.assume(grown);
 }

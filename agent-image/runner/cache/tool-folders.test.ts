@@ -1,10 +1,8 @@
-import { accessSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { temporaryDirectory } from '../../gateway/test-rig.ts';
 import { withWritableToolFolders } from './tool-folders.ts';
-
-vi.mock('node:fs', { spy: true });
 
 /** Root can write anywhere but to a read-only mount, which a test cannot make. */
 function aPod(...files) {
@@ -13,16 +11,13 @@ function aPod(...files) {
     mkdirSync(join(image, file, '..'), { recursive: true });
     writeFileSync(join(image, file), file);
   }
-  vi.mocked(accessSync).mockImplementation((path) => {
-    if (path.startsWith(image)) throw Object.assign(new Error('read-only'), { code: 'EROFS' });
-  });
-  return { image, home };
+  return { image, home, isWritable: (path) => !path.startsWith(image) };
 }
 
 test("an image's read-only folders move home, with their settings, and its programs stay first", () => {
-  const { image, home } = aPod('cargo/config.toml');
+  const { image, home, isWritable } = aPod('cargo/config.toml');
   const env = { HOME: home, PATH: '/bin', GOPATH: `${image}/go`, CARGO_HOME: `${image}/cargo`, MAVEN_OPTS: '-Xmx1g' };
-  expect(withWritableToolFolders(env)).toEqual({
+  expect(withWritableToolFolders(env, isWritable)).toEqual({
     HOME: home,
     PATH: `/bin:${home}/go/bin:${home}/.cargo/bin`,
     GOPATH: `${home}/go`,
@@ -34,7 +29,7 @@ test("an image's read-only folders move home, with their settings, and its progr
 });
 
 test('a folder stays if it can be written, or if the image has put packages there', () => {
-  const { image, home } = aPod('go/pkg/mod/example.com');
+  const { image, home, isWritable } = aPod('go/pkg/mod/example.com');
   const env = { HOME: home, PATH: '/bin', GOPATH: `${image}/go`, UV_CACHE_DIR: '/tmp/uv', GOCACHE: 'off' };
-  expect(withWritableToolFolders(env)).toMatchObject(env);
+  expect(withWritableToolFolders(env, isWritable)).toMatchObject(env);
 });

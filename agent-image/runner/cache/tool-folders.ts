@@ -31,7 +31,7 @@ const toolFolders: ToolFolder[] = [
 ];
 
 /** Toolchain images name folders such as /go, which are read-only in a step's pod. These move to the home folder. */
-export function withWritableToolFolders(container: Environment): Environment {
+export function withWritableToolFolders(container: Environment, isWritable = canWrite): Environment {
   const { HOME: home } = container;
   if (!home) return container;
   const env = { ...container };
@@ -55,12 +55,12 @@ export function withWritableToolFolders(container: Environment): Environment {
 }
 
 /** Or can be made. */
-function isWritable(folder: string): boolean {
+function canWrite(folder: string): boolean {
   try {
     accessSync(folder, constants.W_OK);
     return true;
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ENOENT' && isWritable(dirname(folder));
+    return (error as NodeJS.ErrnoException).code === 'ENOENT' && canWrite(dirname(folder));
   }
 }
 

@@ -53,7 +53,12 @@ export class Room {
   }
 
   async #lasts(namespace: string, shortage: Shortage): Promise<boolean> {
-    const quota = await this.#cluster.client.get(resourceQuotas, { namespace, name: shortage.quota });
+    const quota = await this.#cluster.client
+      .get(resourceQuotas, { namespace, name: shortage.quota })
+      .catch((error: unknown) => {
+        // Without the right to read it, the only way to know is to ask for the object again.
+        if (!(error instanceof KubeError && error.code === 403)) throw error;
+      });
     return quota !== undefined && !hasRoom(quota, shortage);
   }
 
