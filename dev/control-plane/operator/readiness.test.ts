@@ -53,7 +53,7 @@ describe.concurrent('an AgentPool', () => {
     expect(pod.pod.metadata.labels).toMatchObject(open.podSelector.matchLabels);
 
     const limited = await set({ egress: [{ cidr: '192.0.2.0/24', ports: [443] }] });
-    expect(limited.egress.slice(1)).toEqual([
+    expect(limited.egress.slice(2)).toEqual([
       { to: [{ ipBlock: { cidr: '192.0.2.0/24' } }], ports: [{ protocol: 'TCP', port: 443 }] },
     ]);
 
