@@ -68,7 +68,7 @@ describe('with a Gitea whose ROOT_URL leads nowhere', () => {
     expect(printed).toEqual(['old logoart']);
     expect(report.warnings).toEqual([
       expect.stringMatching(/pointers here: raw\/film.bin\. .*fetchexclude/),
-      expect.stringContaining('If .lfsconfig names another'),
+      expect.stringContaining('but .lfsconfig names another'),
     ]);
     expect(requests[0].prompt).toContain('hold only a pointer: "raw/film.bin".');
     await expectInLfs('logo.bin', 'new logo');

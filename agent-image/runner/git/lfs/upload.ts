@@ -6,6 +6,7 @@ import { remoteRef } from '../clone.ts';
 import type { Git } from '../git.ts';
 import { unpushedCommits } from '../rewrites.ts';
 import { hasLfs } from './environment.ts';
+import { namesOtherServer } from './other-server.ts';
 import { lfsEntries, lfsFolder, lfsProblem, namesOf, objectFile, usesLfs } from './repository.ts';
 import { isRaw, keyOf, writtenFiles } from './written-files.ts';
 
@@ -26,8 +27,8 @@ export async function uploadLfsObjects(git: Git, context: StepContext): Promise<
   const unpushed = await writtenFiles(git, (await unpushedCommits(git)).all);
   if (unpushed.some(({ pointer }) => pointer)) {
     await push('origin', 'HEAD');
-    if (await git.succeeds('config', '--blob=HEAD:.lfsconfig', '--get-regexp', '\\.(lfs)?(push)?url$'))
-      log.warn("LFS objects went to this repository's own server. If .lfsconfig names another, copy them there.");
+    if (await namesOtherServer(git, brief.submodules))
+      log.warn("LFS objects went to this repository's own server, but .lfsconfig names another. Copy them there.");
   }
   const missed = await checkEarlierPushes(git, context, base);
   for (let at = 0; at < missed.length; at += idsAtOnce)
