@@ -23,7 +23,7 @@ export function refusedStart({ observed, now }: Situation, step: Step): Why<Step
 
 const remedyFor = (refusal: string): string =>
   isAboutClaim(refusal)
-    ? "It goes on when a workspace is released. To run more at once, raise the quota, or lower the pool's workspace.size or workspace.retain."
+    ? `It goes on when a workspace is released. To run more at once, raise the quota, or lower the pool's ${refusal.includes('requests.storage') ? 'workspace.size or ' : ''}workspace.retain.`
     : 'It goes on when other steps have ended, or when you raise the quota.';
 
 /** After a refused step, the next one does not ask for a slot until what was refused can be had. */

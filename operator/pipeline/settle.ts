@@ -1,5 +1,6 @@
 import type { Receipt } from '../../agent-image/protocol/receipt.ts';
 import type { Report } from '../../agent-image/protocol/report.ts';
+import { isStandingWarning } from '../../agent-image/protocol/standing-warnings.ts';
 import { isInsideRepository } from '../api/breakdown.ts';
 import { timestamp } from '../api/duration.ts';
 import type { Step, Usage } from '../api/expedition-status.ts';
@@ -84,6 +85,18 @@ export function usageOf(
   return { costUSD: roundCost(receipt.costUSD), tokens, turns };
 }
 
+/** Advice that a person has followed must not stay, or it would seem not to have worked. */
+function takeWarnings(situation: Situation, step: Step, warnings: string[]): void {
+  const { status } = situation;
+  const { isLight, task } = stepKinds[step.kind];
+  if (isComplete(step) && !isLight && task !== 'salvage') {
+    const left = status.warnings?.filter((old) => !isStandingWarning(old) || warnings.includes(old));
+    if (left?.length) status.warnings = left;
+    else delete status.warnings;
+  }
+  for (const warning of warnings) warn(situation, warning);
+}
+
 /** Folds an ended step into the status. One write carries its end and its cost, so the cost counts once. */
 export function settle(situation: Situation, step: Step, record: StepRecord): void {
   const { status, expedition } = situation;
@@ -113,7 +126,11 @@ export function settle(situation: Situation, step: Step, record: StepRecord): vo
   }
   if (receipt?.refusedPushes)
     warn(situation, `The gateway refused ${receipt.refusedPushes} of step ${step.number}'s pushes.`);
-  for (const warning of report?.warnings ?? []) warn(situation, redact(warning));
+  takeWarnings(
+    situation,
+    step,
+    (report?.warnings ?? []).map((warning) => redact(warning)),
+  );
 
   if (stepKinds[step.kind].isJudge) {
     if (isComplete(step) && stepKinds[step.kind].reviews && step.startSha)
