@@ -11,7 +11,9 @@ names:
     - expedition.dev/created-by
     - expedition.dev/deny
     - expedition.dev/deny-mail
+    - expedition.dev/environment
     - expedition.dev/expedition
+    - expedition.dev/gateway-resources
     - expedition.dev/intake-number
     - expedition.dev/pool
     - expedition.dev/pool-generation
@@ -42,6 +44,8 @@ names:
     - allowedHosts.channels
     - allowedHosts.forges
     - allowedHosts.providers
+    - allowedHosts.registries
+    - allowedHosts.stores
     - allowedHosts.trackers
     - board
     - board.authProxy
@@ -70,6 +74,10 @@ names:
     - extraArgs
     - forgeWriteInterval
     - fullnameOverride
+    - gateway
+    - gateway.resources
+    - gateway.resources.limits
+    - gateway.resources.requests
     - global
     - httpPort
     - image
@@ -122,6 +130,11 @@ names:
     - serviceAccount.annotations
     - serviceAccount.create
     - serviceAccount.name
+    - store
+    - store.maxAge
+    - store.region
+    - store.secretName
+    - store.url
     - tolerations
     - topologySpreadConstraints
     - tracing
@@ -155,10 +168,14 @@ names:
     - --allowed-channel-hosts
     - --allowed-forge-hosts
     - --allowed-provider-hosts
+    - --allowed-registry-hosts
+    - --allowed-store-hosts
     - --allowed-tracker-hosts
     - --ca-file
+    - --dns-servers
     - --forge-timeout
     - --forge-write-interval
+    - --gateway-resources
     - --http-port
     - --kubeconfig
     - --lease-duration
@@ -169,9 +186,14 @@ names:
     - --log-level
     - --namespaces
     - --poll-interval
+    - --store-keys
+    - --store-max-age
+    - --store-region
+    - --store-url
     - --webhook-port
     - --workers
   metrics:
+    - expedition_cache_total
     - expedition_cost_usd_total
     - expedition_duration_seconds
     - expedition_expeditions
@@ -273,8 +295,10 @@ names:
     - Denied
     - DependencyCycle
     - DevServerFailed
+    - DiskFull
     - DryRun
     - EditingPullRequest
+    - EphemeralStorageFull
     - Evicted
     - FindingsAccepted
     - FixMadeNoChange
@@ -290,6 +314,7 @@ names:
     - HookRefused
     - HostNotAllowed
     - ImagePullFailed
+    - ImageUnusable
     - Implemented
     - InLine
     - InMergeQueue
@@ -355,6 +380,7 @@ names:
     - RepoChanged
     - RepoNotFound
     - RepoNotReady
+    - RepoReplaced
     - RepositoryNotFound
     - RepositoryReady
     - RepositoryRenamed
@@ -369,8 +395,10 @@ names:
     - SecretExposed
     - SecretKeyMissing
     - SecretNotFound
+    - ServiceFailed
     - SetupFailed
     - Shaped
+    - SiblingNotReady
     - SkillNotFound
     - Skipped
     - SpecNotFound
@@ -394,6 +422,10 @@ names:
     - VerifyFailed
     - VolumeUnbound
     - Watching
+    - WorkspaceFull
+    - WorkspaceGrowing
+    - WorkspaceLost
+    - WorkspaceRefused
 resources:
   v1alpha1/AgentPool:
     spec: {type: object}
@@ -608,6 +640,54 @@ resources:
     spec.commands.devServer: {type: object}
     spec.commands.devServer.command: {type: string, minLength: 1, maxLength: 8192, required: true}
     spec.commands.devServer.url: {type: string, maxLength: 512, pattern: "^https?://[^\\s/@?#]+(/[^\\s?#]*)?$", required: true}
+    spec.environment: {type: object}
+    spec.environment.image: {type: string, maxLength: 512, pattern: "^[A-Za-z0-9][A-Za-z0-9._:/@-]*$"}
+    spec.environment.env: {type: array, maxItems: 64, unique: name}
+    spec.environment.env.[]: {type: object}
+    spec.environment.env.[].name: {type: string, maxLength: 128, pattern: "^[A-Za-z_][A-Za-z0-9_]*$", required: true}
+    spec.environment.env.[].value: {type: string, maxLength: 32768, required: true}
+    spec.environment.services: {type: array, maxItems: 8, unique: name}
+    spec.environment.services.[]: {type: object}
+    spec.environment.services.[].name: {type: string, maxLength: 40, pattern: "^[a-z]([-a-z0-9]*[a-z0-9])?$", required: true}
+    spec.environment.services.[].image: {type: string, maxLength: 512, pattern: "^[A-Za-z0-9][A-Za-z0-9._:/@-]*$", required: true}
+    spec.environment.services.[].port: {type: integer, minimum: 1, maximum: 65535, format: int64}
+    spec.environment.services.[].readyTimeout: {type: string, maxLength: 32, pattern: "^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$ and [1-9]"}
+    spec.environment.services.[].command: {type: array, maxItems: 64}
+    spec.environment.services.[].command.[]: {type: string, maxLength: 8192}
+    spec.environment.services.[].args: {type: array, maxItems: 64}
+    spec.environment.services.[].args.[]: {type: string, maxLength: 8192}
+    spec.environment.services.[].env: {type: array, maxItems: 64, unique: name}
+    spec.environment.services.[].env.[]: {type: object}
+    spec.environment.services.[].env.[].name: {type: string, maxLength: 128, pattern: "^[A-Za-z_][A-Za-z0-9_]*$", required: true}
+    spec.environment.services.[].env.[].value: {type: string, maxLength: 32768, required: true}
+    spec.environment.services.[].resources: {type: object}
+    spec.environment.services.[].resources.requests: {type: object, maxProperties: 16}
+    spec.environment.services.[].resources.requests.*: {type: int-or-string, maxLength: 32}
+    spec.environment.services.[].resources.limits: {type: object, maxProperties: 16}
+    spec.environment.services.[].resources.limits.*: {type: int-or-string, maxLength: 32}
+    spec.environment.services.[].runAsUser: {type: integer, minimum: 1, format: int64}
+    spec.environment.cache: {type: object}
+    spec.environment.cache.paths: {type: array, minItems: 1, maxItems: 16, required: true}
+    spec.environment.cache.paths.[]: {type: string, maxLength: 256, pattern: "^(~/)?[^/~$*?[\\\\\\p{Cc}][^/$*?[\\\\\\p{Cc}]*(/[^/$*?[\\\\\\p{Cc}]+)*/?$"}
+    spec.environment.cache.keyFiles: {type: array, maxItems: 32}
+    spec.environment.cache.keyFiles.[]: {type: string, minLength: 1, maxLength: 256}
+    spec.environment.submodules: {type: array, maxItems: 32}
+    spec.environment.submodules.[]: {type: string, maxLength: 256, pattern: "^[-\\w.]+(/[-\\w.*]+)+$"}
+    spec.environment.repositories: {type: array, maxItems: 8, unique: name}
+    spec.environment.repositories.[]: {type: object}
+    spec.environment.repositories.[].name: {type: string, maxLength: 253, pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$", required: true}
+    spec.environment.registries: {type: array, maxItems: 8, unique: name}
+    spec.environment.registries.[]: {type: object}
+    spec.environment.registries.[].name: {type: string, maxLength: 40, pattern: "^[a-z]([-a-z0-9]*[a-z0-9])?$", required: true}
+    spec.environment.registries.[].type: {type: string, enum: [npm, pypi, go], required: true}
+    spec.environment.registries.[].url: {type: string, maxLength: 512, pattern: "^https?://[^\\s/@?#]+(/[^\\s?#]*)?$", required: true}
+    spec.environment.registries.[].secretRef: {type: object}
+    spec.environment.registries.[].secretRef.name: {type: string, maxLength: 253, pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$", required: true}
+    spec.environment.registries.[].packages: {type: array, minItems: 1, maxItems: 32}
+    spec.environment.registries.[].packages.[]: {type: string, maxLength: 128, pattern: "^@?[A-Za-z0-9*][A-Za-z0-9._~*-]*(/[A-Za-z0-9._~-]+)*$"}
+    spec.environment.registries.[].publicUrl: {type: string, maxLength: 512, pattern: "^https?://[^\\s/@?#]+(/[^\\s?#]*)?$"}
+    spec.environment.registries.[].downloadUrls: {type: array, maxItems: 4}
+    spec.environment.registries.[].downloadUrls.[]: {type: string, maxLength: 512, pattern: "^https?://[^\\s/@?#]+(/[^\\s?#]*)?$"}
     spec.commits: {type: object}
     spec.commits.author: {type: object}
     spec.commits.author.name: {type: string, maxLength: 100, pattern: "^[^\\s<>,:;.\\x22\\x27\\\\]([^\\t\\r\\n<>]*[^\\s<>,:;.\\x22\\x27\\\\])?$", required: true}
@@ -707,6 +787,11 @@ resources:
     spec.notify.[].command.imagePullSecrets.[].name: {type: string, maxLength: 253, pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$", required: true}
     spec.notify.[].command.secretRef: {type: object}
     spec.notify.[].command.secretRef.name: {type: string, maxLength: 253, pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$", required: true}
+    spec.notify.[].command.resources: {type: object}
+    spec.notify.[].command.resources.requests: {type: object, maxProperties: 16}
+    spec.notify.[].command.resources.requests.*: {type: int-or-string, maxLength: 32}
+    spec.notify.[].command.resources.limits: {type: object, maxProperties: 16}
+    spec.notify.[].command.resources.limits.*: {type: int-or-string, maxLength: 32}
     spec.notify.[].command.approves: {type: boolean}
     spec.notify.[].command.timeout: {type: string, maxLength: 32, pattern: "^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$ and [1-9]"}
     spec.suspend: {type: boolean}
@@ -1125,6 +1210,7 @@ commands:
     - --forge VALUE
     - --forge-secret VALUE
     - --forge-token-file VALUE
+    - --from VALUE
     - --help
     - --kubeconfig VALUE
     - --label VALUE
