@@ -22,7 +22,7 @@ export async function showProposal({ from, url }: Answers, terminal: Terminal): 
     const text = stringify({ commands, environment }, { lineWidth: 0 }).trimEnd().replace(/^/gm, '  ');
     terminal.note(`Proposed from ${listed(sources)}:\n${text}`);
   } else if (from !== undefined) {
-    terminal.warn(`${from} has no devcontainer.json, compose file or lockfile from which anything can be proposed.`);
+    terminal.warn(`Nothing can be proposed from ${from}. docs/environment.md lists the files that are read.`);
   }
   for (const note of notes) terminal.note(note);
   return sources.length > 0 ? proposal : undefined;

@@ -7,7 +7,12 @@ const line = z.union([z.string(), z.array(scalar)]).nullish();
 
 const service = z.object({
   image: z.string().optional(),
-  build: z.unknown().optional(),
+  /** The folder that it is built from. */
+  build: z
+    .union([z.string(), z.object({ context: z.string().default('.') }).transform(({ context }) => context)])
+    .nullish(),
+  container_name: z.string().optional(),
+  hostname: z.string().optional(),
   profiles: z.array(z.string()).optional(),
   depends_on: z.union([z.array(z.string()), z.record(z.string(), z.unknown()).transform(Object.keys)]).optional(),
   ports: z.array(z.union([scalar, z.object({ target: scalar }).transform(({ target }) => target)])).nullish(),
@@ -22,7 +27,14 @@ const service = z.object({
     .nullish(),
   env_file: z.unknown().optional(),
   volumes: z
-    .array(z.union([z.string(), z.object({ source: z.string().default('') }).transform(({ source }) => source)]))
+    .array(
+      z.union([
+        z.string(),
+        z
+          .object({ source: z.string().default(''), target: z.string().default('') })
+          .transform(({ source, target }) => `${source}:${target}`),
+      ]),
+    )
     .nullish(),
 });
 

@@ -26,7 +26,7 @@ export interface Devcontainer {
   path: string;
   image?: string;
   env: Record<string, string>;
-  setup?: string;
+  commands: string[];
   composeFiles: string[];
   /** The service of those files in which people work. */
   service?: string;
@@ -41,6 +41,9 @@ function linesOf(given: z.infer<typeof command>): string[] {
 
 /** What only the editor can fill in. */
 const placeholder = /\$\{(local|container|devcontainerId|env:)/;
+
+/** A step is not root, and the image's own folders are read-only. */
+const changesTheImage = /\b(sudo|apt|apt-get)\s|\bcorepack\s+enable|\bnpm\s[^;&|]*(?<=\s)(-g|--global)\b/;
 
 export function readDevcontainer(files: Files, note: Note): Devcontainer | undefined {
   const path = ['.devcontainer/devcontainer.json', '.devcontainer.json'].find(files.has);
@@ -57,15 +60,13 @@ export function readDevcontainer(files: Files, note: Note): Devcontainer | undef
     else if (value !== null) env[name] = String(value);
   }
   const lines = [found.onCreateCommand, found.updateContentCommand, found.postCreateCommand].flatMap(linesOf);
-  const usable = lines.filter((text) => {
-    if (!placeholder.test(text) && !/\b(sudo|apt|apt-get)\s/.test(text)) return true;
-    note(`A command of ${path} is left out, since it needs root or an editor: ${text}`);
+  const commands = lines.filter((text) => {
+    if (!placeholder.test(text) && !changesTheImage.test(text)) return true;
+    note(`A command of ${path} is left out, since it changes the image or needs an editor: ${text}`);
     return false;
   });
   return {
-    ...{ path, env, image: found.image, service: found.service },
-    // Each starts in the repository's root, wherever the one before it went.
-    setup: usable.length > 1 ? usable.map((text) => `(${text})`).join(' && ') : usable[0],
+    ...{ path, env, commands, image: found.image, service: found.service },
     composeFiles: [found.dockerComposeFile ?? []].flat().map((file) => posix.join(posix.dirname(path), file)),
   };
 }

@@ -26,6 +26,9 @@ describe('lockfiles', () => {
     [{ ...npm(), '.tool-versions': 'ruby 3.3.0\nnodejs 24.1.0' }, 'node:24'],
     [{ 'uv.lock': '', '.python-version': '3.12.4' }, 'python:3.12'],
     [{ 'poetry.lock': '', 'pyproject.toml': '[tool.poetry.dependencies]\npython = "^3.11"' }, 'python:3.11'],
+    [{ 'uv.lock': '', 'pyproject.toml': 'requires-python = "<3.13,>=3.10"' }, 'python:3.10'],
+    [{ 'uv.lock': '', 'pyproject.toml': 'requires-python = ">= 3.10, <3.13"' }, 'python:3.10'],
+    [{ ...npm({ engines: { node: '>=18 <23' } }), '.nvmrc': 'lts/iron' }, 'node:iron'],
     [{ 'go.mod': 'module a\n\ngo 1.24.2\n\ntoolchain go1.26.1' }, 'golang:1.26'],
     [{ 'Cargo.lock': '', 'rust-toolchain.toml': '[toolchain]\nchannel = "1.88"' }, 'rust:1.88'],
   ])('%j gives %s', (files, image) => expect(from(files).environment.image).toBe(image));
@@ -46,6 +49,8 @@ describe('lockfiles', () => {
 
   test.each([
     [{ 'pnpm-lock.yaml': '', 'package.json': {} }, 'pnpm install --frozen-lockfile'],
+    [{ 'pnpm-lock.yaml': "lockfileVersion: '6.0'", 'package.json': {} }, 'npx --yes pnpm@8 install'],
+    [{ 'pnpm-lock.yaml': 'lockfileVersion: 5.4', 'package.json': { packageManager: 'pnpm@7.1.0' } }, 'corepack pnpm'],
     [{ 'yarn.lock': '# yarn lockfile v1', 'package.json': {} }, 'yarn install --frozen-lockfile'],
     [{ 'yarn.lock': '# x\n__metadata:\n  version: 8', 'package.json': {} }, 'yarn install --immutable'],
     [{ 'requirements.txt': '', 'requirements-dev.txt': '' }, 'pip install -r requirements.txt -r requirements-dev.txt'],
@@ -107,6 +112,36 @@ services:
   );
 });
 
+describe('a compose file that deploys the program', () => {
+  const { environment, notes } = from({
+    'compose.yaml': `
+services:
+  frontend: {build: ./frontend}
+  api: {build: {dockerfile: api.Dockerfile}, environment: {NODE_ENV: production, DB_HOST: shop-db}}
+  db: {image: postgres, container_name: shop-db, env_file: .env}
+  orders: {image: mysql, environment: {MYSQL_PASSWORD: test, MYSQL_ROOT_PASSWORD: $ROOT}}
+  redis:
+    image: redis
+    command: redis-server /etc/redis/redis.conf
+    volumes: [{type: bind, source: ./redis, target: /etc/redis}]`,
+  });
+  const [db, orders, redis] = environment.services;
+
+  test('gives the variables of the service that is built from the root, as tests need them', () => {
+    expect(variables(environment.env)).toEqual({ DB_HOST: '127.0.0.1' });
+  });
+
+  test('gives servers that start without their secrets and files', () => {
+    expect(variables(db.env)).toEqual({ POSTGRES_HOST_AUTH_METHOD: 'trust' });
+    expect(variables(orders.env)).toEqual({ MYSQL_PASSWORD: 'test', MYSQL_ALLOW_EMPTY_PASSWORD: 'yes' });
+    expect(redis.args).toBeUndefined();
+  });
+
+  test.each(['NODE_ENV', 'without a password', 'it needs /etc/redis'])('has a note with "%s"', (words) =>
+    expect(notes).toContainEqual(expect.stringContaining(words)),
+  );
+});
+
 test.each([
   ['DB_HOST', 'db', '127.0.0.1'],
   ['DB_NAME', 'db', 'db'],
@@ -131,7 +166,7 @@ test('a command is split as a shell would', () => {
 describe('a devcontainer.json', () => {
   const path = '.devcontainer/devcontainer.json';
 
-  test('wins over the lockfile, and may have comments', () => {
+  test('gives the image, adds its commands to those of the lockfile, and may have comments', () => {
     const text = `// For the editor
       { "image": "acme/dev:3", "containerEnv": { "TZ": "UTC", "TOKEN": "\${localEnv:TOKEN}" },
         "features": { "acme/features/go:1": {} }, /* and then */
@@ -139,10 +174,19 @@ describe('a devcontainer.json', () => {
         "postCreateCommand": { "web": "cd web && npm ci", "seed": ["echo", "it's"] }, }`;
     expect(from({ ...npm(), [path]: text })).toMatchObject({
       sources: [path, 'package-lock.json'],
-      setup: `(cd web && npm ci) && (echo 'it'\\''s')`,
+      setup: `([ "$EXPEDITION_CACHE_HIT" = true ] || npm ci) && (cd web && npm ci) && (echo 'it'\\''s')`,
       environment: { image: 'acme/dev:3', env: [{ name: 'TZ', value: 'UTC' }] },
       notes: ['acme/features/go:1', 'TOKEN', 'sudo apt-get'].map((words) => expect.stringContaining(words)),
     });
+  });
+
+  test.each([
+    [npm(), 'npm install'],
+    [npm(), 'npm install -g pnpm'],
+    [npm(), 'corepack enable && yarn'],
+    [{ 'requirements.txt': 'pytest' }, 'pip3 install --user -r requirements.txt'],
+  ])('beside %j, does not replace or repeat the install with %s', (files, postCreateCommand) => {
+    expect(from({ ...files, [path]: { image: 'acme/dev', postCreateCommand } }).setup).toBe(from(files).setup);
   });
 
   test('leads to its compose files, of which a later one adds to an earlier', () => {
@@ -152,7 +196,7 @@ describe('a devcontainer.json', () => {
       '.devcontainer/more.yaml': { services: { db: { environment: { B: 2 } } } },
     });
     expect(environment).toMatchObject({ image: 'python:3.13', env: [{ name: 'DB_HOST', value: '127.0.0.1' }] });
-    expect(variables(environment.services[0].env)).toEqual({ A: '1', B: '2' });
+    expect(variables(environment.services[0].env)).toMatchObject({ A: '1', B: '2' });
   });
 
   test.each([

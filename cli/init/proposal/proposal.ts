@@ -32,9 +32,10 @@ export function propose(files: Files): Proposal {
     note(`Nothing is proposed for ${listed(otherStacks.map(({ source }) => source))}. The image may lack its tools.`);
 
   const ownImage = usableImage(devcontainer?.image ?? app?.image, note);
+  const ownCommands = devcontainer?.commands.filter((command) => !stack?.installs.test(command)) ?? [];
   // A dev container's commands count on its image.
-  const ownSetup = ownImage || !stack ? devcontainer?.setup : undefined;
-  if (devcontainer?.setup && !ownSetup) note(`The commands of ${devcontainer.path} are left out with its image.`);
+  const canRunThem = ownImage || !stack;
+  if (ownCommands.length > 0 && !canRunThem) note(`The commands of ${devcontainer?.path} are left out with its image.`);
   const proposed = {
     image: ownImage ?? stack?.image,
     env: accepted('env', withLocalHosts({ ...app?.env, ...devcontainer?.env }, hosts).filter(isSettable(note)), note),
@@ -42,13 +43,18 @@ export function propose(files: Files): Proposal {
     cache: stack?.cache,
   };
   const hasEnvironment = Object.values(proposed).some(Boolean);
-  const setup = ownSetup ?? stack?.setup;
+  // `verify` and the cache count on the lockfile's way to install, whatever else the dev container does.
+  const setup = inTurn([...(stack ? [stack.setup] : []), ...(canRunThem ? ownCommands : [])]);
   const sources = [devcontainer?.path, ...(compose.size > 0 ? composeFiles : []), stack?.source];
   return {
     sources: hasEnvironment || setup ? sources.filter((path) => path !== undefined) : [],
     ...{ environment: hasEnvironment ? proposed : undefined, setup, verify: stack?.verify, notes },
   };
 }
+
+/** Each starts in the repository's root, wherever the one before it went. */
+const inTurn = (commands: string[]) =>
+  commands.length > 1 ? commands.map((command) => `(${command})`).join(' && ') : commands[0];
 
 function usableImage(image: string | undefined, note: Note): string | undefined {
   if (image === undefined) return undefined;
@@ -60,7 +66,11 @@ function usableImage(image: string | undefined, note: Note): string | undefined 
 
 const isSettable =
   (note: Note) =>
-  ({ name }: { name: string }): boolean => {
+  ({ name, value }: { name: string; value: string }): boolean => {
+    if (name === 'NODE_ENV' && value === 'production') {
+      note('NODE_ENV=production is left out: the packages that tests need would not be installed.');
+      return false;
+    }
     if (!reservedVariable.test(name) && !['PATH', 'LD_PRELOAD'].includes(name)) return true;
     note(`The variable ${name} is left out: it would change how a step runs.`);
     return false;

@@ -12,6 +12,25 @@ const usualPorts = new Map([
 
 const usualPort = (image: string) => usualPorts.get(image.replace(/@.*/, '').replace(/.*\//, '').replace(/:.*/, ''));
 
+/** These exit unless a variable gives a password, or says that none is needed. */
+const passwordRules = [
+  {
+    port: 5432,
+    has: /^POSTGRES\w*_PASSWORD$|_AUTH_METHOD$|EMPTY_PASSWORD$/,
+    instead: 'POSTGRES_HOST_AUTH_METHOD',
+    value: 'trust',
+  },
+  { port: 3306, has: /(ROOT|EMPTY)_PASSWORD$/, instead: 'MYSQL_ALLOW_EMPTY_PASSWORD', value: 'yes' },
+];
+
+function ableToStart(name: string, image: string, variables: Record<string, string>, note: Note) {
+  const rule = passwordRules.find(({ port }) => port === usualPort(image));
+  if (!rule || Object.entries(variables).some(([variable, value]) => value && rule.has.test(variable)))
+    return variables;
+  note(`The service ${name} would not start without a password, so it gets ${rule.instead}=${rule.value}.`);
+  return { ...variables, [rule.instead]: rule.value };
+}
+
 /** The container's own port, and not the one that it is published as. */
 function portOf({ ports, expose }: ComposeService, image: string): number | undefined {
   const named = [...(ports ?? []), ...(expose ?? [])]
@@ -42,11 +61,24 @@ export function withLocalHosts(variables: Record<string, string>, hosts: string[
   });
 }
 
-function commandOf(name: string, given: ComposeService['command'], note: Note): string[] | undefined {
-  const words = given ? wordsOf(given).map(interpolate) : undefined;
-  if (!words || words.every((word) => word !== undefined)) return words;
-  note(`The command of the service ${name} is left out: a variable in it has no default.`);
-  return undefined;
+/** Where it has files of the clone or of the person's machine, which a pod's service cannot have. */
+const mountedIn = ({ volumes }: ComposeService) =>
+  (volumes ?? [])
+    .filter((volume) => /^[.~/$].*:/.test(volume))
+    .flatMap((volume) => /:(\/[^:]+)/.exec(volume)?.[1] ?? []);
+
+function commandOf(
+  name: string,
+  given: ComposeService['command'],
+  mounted: string[],
+  note: Note,
+): string[] | undefined {
+  if (!given) return undefined;
+  const words = wordsOf(given).map(interpolate);
+  const leftOut = (why: string) => void note(`The command of the service ${name} is left out: ${why}.`);
+  if (!words.every((word) => word !== undefined)) return leftOut('a variable in it has no default');
+  const needed = mounted.find((path) => words.some((word) => word.includes(path)));
+  return needed ? leftOut(`it needs ${needed}, which is mounted`) : words;
 }
 
 export interface ComposeFindings {
@@ -64,7 +96,9 @@ export function servicesIn(
   note: Note,
 ): ComposeFindings {
   const mountsClone = ({ volumes }: ComposeService) => volumes?.some((volume) => /^\.{1,2}\/?(:|$)/.test(volume));
-  const appName = workedIn ?? [...all].find(([, each]) => each.build || mountsClone(each))?.[0];
+  const first = (fits: (service: ComposeService) => unknown) => [...all].find(([, each]) => fits(each))?.[0];
+  const appName =
+    workedIn ?? first((each) => /^\.\/?$/.test(each.build ?? '') || mountsClone(each)) ?? first(({ build }) => build);
   const app = all.get(appName ?? '');
   const chosen = [...all].flatMap(([name, given]) => {
     if (name === appName) return [];
@@ -74,7 +108,7 @@ export function servicesIn(
     note(`The service ${name} is left out. If the tests need it, add it to environment.services.`);
     return [];
   });
-  const hosts = chosen.map(({ name }) => name);
+  const hosts = chosen.flatMap(({ name, given }) => [name, given.container_name ?? name, given.hostname ?? name]);
   const services: Service[] = [];
   for (const { name, given, image } of chosen) {
     const port = portOf(given, image);
@@ -82,12 +116,16 @@ export function servicesIn(
       note(`The service ${name} is left out: another has port ${port}, and all share localhost.`);
       continue;
     }
-    if (given.volumes?.some((volume) => /^[.~/$]/.test(volume)))
+    const mounted = mountedIn(given);
+    if (mounted.length > 0)
       note(`The service ${name} gets none of the files that it mounts. Load data in commands.setup.`);
-    const env = withLocalHosts(variablesOf(name, given, note), hosts);
+    const env = withLocalHosts(ableToStart(name, image, variablesOf(name, given, note), note), hosts);
     services.push({
       ...{ name: slug(name, 40), image, port, env: env.length > 0 ? env : undefined },
-      ...{ command: commandOf(name, given.entrypoint, note), args: commandOf(name, given.command, note) },
+      ...{
+        command: commandOf(name, given.entrypoint, mounted, note),
+        args: commandOf(name, given.command, mounted, note),
+      },
     });
   }
   if (!app || !appName) return { services, hosts };

@@ -7,6 +7,8 @@ export interface Stack {
   source: string;
   image: string;
   setup: string;
+  /** Matches a command that does no more than `setup` does. */
+  installs: RegExp;
   verify?: string;
   cache: NonNullable<Environment['cache']>;
 }
@@ -31,25 +33,32 @@ const manifest = z.object({
   scripts: z.record(z.string(), z.unknown()).default({}),
   engines: z.object({ node: z.string().optional() }).optional().catch(undefined),
   workspaces: z.unknown().optional(),
+  packageManager: z.unknown().optional(),
 });
+
+/** Unless package.json names a version, Corepack takes the latest, which refuses these lockfiles. */
+const pnpmOfFormat = new Map<string | undefined, number>(Object.entries({ '5.3': 6, '5.4': 7, '6.0': 8, '6.1': 8 }));
 
 function node(files: Files, note: Note): Stack | undefined {
   const source = ['pnpm-lock.yaml', 'yarn.lock', 'npm-shrinkwrap.json', 'package-lock.json'].find(files.has);
   const found = source && parseFile(files, 'package.json', { parse: JSON.parse, schema: manifest }, note);
   if (!found) return undefined;
-  const { scripts, engines, workspaces } = found;
+  const { scripts, engines, workspaces, packageManager } = found;
   // A range with no upper end is met by the present release.
   const wanted = /^\s*>[^<|]*$/.test(engines?.node ?? '')
     ? undefined
     : /\d+/.exec(engines?.node?.split('||').at(-1) ?? '');
-  const image = `node:${pinned(files, ['.nvmrc', '.node-version'], 'nodejs', '\\d+') ?? wanted?.[0] ?? 'lts'}`;
+  const image = `node:${pinned(files, ['.nvmrc', '.node-version'], 'nodejs', '\\d+') ?? matchIn(files, '.nvmrc', /^lts\/([a-z]+)/) ?? wanted?.[0] ?? 'lts'}`;
   const hasTests = typeof scripts.test === 'string' && !scripts.test.includes('no test specified');
   const using = (tool: string, setup: string, paths: string[]) => ({
     ...{ source, image, setup, cache: { paths, keyFiles: [source] } },
+    installs: /^(npm (ci|i|install)|pnpm (i|install)|yarn( install)?)( --[\w-]+)*$/,
     verify: hasTests ? `${tool} test` : undefined,
   });
   // The image's own folders are read-only, so `corepack enable` would fail. Newer images lack Corepack.
-  const [pnpm, yarn] = ['npx --yes corepack pnpm', 'npx --yes corepack yarn'];
+  const yarn = 'npx --yes corepack yarn';
+  const oldPnpm = !packageManager && pnpmOfFormat.get(matchIn(files, source, /^lockfileVersion: ['"]?(\d+\.\d)/m));
+  const pnpm = oldPnpm ? `npx --yes pnpm@${oldPnpm}` : 'npx --yes corepack pnpm';
   if (source === 'pnpm-lock.yaml') return using(pnpm, `${pnpm} install --frozen-lockfile`, ['~/.local/share/pnpm']);
   if (source === 'yarn.lock') {
     return matchIn(files, source, /^(__metadata):/m)
@@ -66,7 +75,7 @@ function python(files: Files): Stack | undefined {
   if (!source) return undefined;
   const version =
     pinned(files, ['.python-version'], 'python', '3\\.\\d+') ??
-    matchIn(files, 'pyproject.toml', /^\s*(?:requires-)?python\s*=\s*["'][^"'\d]*(3\.\d+)/m);
+    matchIn(files, 'pyproject.toml', /^\s*(?:requires-)?python\s*=\s*["'](?:[^"']*,)??[\s>=~^]*(3\.\d+)/m);
   const requirements = ['', '-dev', '_dev', '-test', '_test'].map((end) => `requirements${end}.txt`).filter(files.has);
   const mentionsPytest = [source, 'pyproject.toml', ...requirements].some((path) =>
     matchIn(files, path, /\b(pytest)\b/),
@@ -74,6 +83,7 @@ function python(files: Files): Stack | undefined {
   const tests = mentionsPytest ? '-m pytest' : files.has('manage.py') ? 'manage.py test' : undefined;
   const using = (setup: string, folder: string, keyFiles = [source]) => ({
     ...{ source, setup, image: `python:${version ?? 3}`, verify: tests && `.venv/bin/python ${tests}` },
+    installs: /^(pip3? install( --user)? -r requirements\.txt|uv sync|poetry install|pipenv (install|sync)( --dev)?)$/,
     cache: { paths: [folder], keyFiles },
   });
   // Each of them uses a .venv that it finds, and is itself kept out of it.
@@ -91,6 +101,7 @@ function go(files: Files): Stack | undefined {
   const version = matchIn(files, 'go.mod', /^toolchain go(1\.\d+)/m) ?? matchIn(files, 'go.mod', /^go\s+(1\.\d+)/m);
   return {
     ...{ source: 'go.mod', image: `golang:${version ?? 1}`, setup: 'go mod download', verify: 'go test ./...' },
+    installs: /^go mod download$/,
     cache: { paths: ['~/go/pkg/mod'], keyFiles: ['go.mod', 'go.sum'].filter(files.has) },
   };
 }
@@ -100,6 +111,7 @@ function rust(files: Files): Stack | undefined {
   const version = matchIn(files, 'rust-toolchain.toml', /^\s*channel\s*=\s*["'](1\.[\d.]+)["']/m);
   return {
     ...{ source: 'Cargo.lock', image: `rust:${version ?? 1}`, setup: 'cargo fetch --locked', verify: 'cargo test' },
+    installs: /^cargo fetch$/,
     cache: { paths: ['~/.cargo/registry'], keyFiles: ['Cargo.lock'] },
   };
 }
