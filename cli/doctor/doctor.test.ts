@@ -10,7 +10,7 @@ import { checkOperators, checkStorage } from './cluster.ts';
 import { checkContext, instructionFiles } from './context-size.ts';
 import { check } from './finding.ts';
 import { checkObstacles, checkPools } from './obstacles.ts';
-import { checkChannels, checkLabels, checkReadiness } from './resources.ts';
+import { checkChannels, checkLabels, checkReadiness, checkStore } from './resources.ts';
 
 const states = (verdicts) =>
   [verdicts]
@@ -31,6 +31,7 @@ const finding = (kind) => ({
   limitations: ['It is so. Change it.', 'No queue.'],
   internal: { obstacles: [{ kind, message: 'It is so.', remedy: 'Change it.' }] },
 });
+const storeRefuses = { limitations: ['environment.cache is not shared. The store answered 403.', 'No queue.'] };
 const reviewedIn = { review: { poolRef: { name: 'judges' } } };
 
 test.each([
@@ -54,6 +55,8 @@ test.each([
   ['Ready for an older spec', checkReadiness(repoWith({ observedGeneration: 0 })), 'Unknown'],
   ['a limitation of the forge', checkReadiness(repoWith({ limitations: ['No queue.'] })), 'OK,Warning'],
   ['a note, and not the obstacle beside it', checkReadiness(repoWith(finding('MayNotMerge'))), 'OK,Warning'],
+  ['a store that refuses', checkStore(repoWith(storeRefuses)), 'Warning'],
+  ['the forge, and not the store beside it', checkReadiness(repoWith(storeRefuses)), 'OK,Warning'],
   ['an obstacle to the merge', checkObstacles(repoWith(finding('MayNotMerge'))), 'Warning'],
   ['an outlook that was not read', checkObstacles(repoWith(finding('NotChecked'))), 'Unknown'],
   ['an obstacle of an older spec', checkObstacles(repoWith({ ...finding('NoWriters'), observedGeneration: 0 })), ''],

@@ -21,6 +21,7 @@ import {
   checkMailKinds,
   checkReadiness,
   checkSecrets,
+  checkStore,
 } from './resources.ts';
 
 export interface Section {
@@ -60,6 +61,7 @@ function examineRepo(
       : []),
     check('Forge rights', () => checkReadiness(repo)),
     check('Obstacles', () => checkObstacles(repo)),
+    check('Store', () => checkStore(repo)),
     check('Labels', () => checkLabels(repo)),
     check('Chat channels', () => checkChannels(client, repo)),
     check('Mail kinds', () => checkMailKinds(client, repo, folder)),

@@ -1,7 +1,7 @@
 import type { AgentPool } from '../../operator/api/agent-pool.ts';
 import { ConfigurationError } from '../../operator/api/configuration-error.ts';
 import type { Expedition } from '../../operator/api/expedition.ts';
-import { notesAmong } from '../../operator/api/obstacle.ts';
+import { cacheNotShared, notesAmong } from '../../operator/api/obstacle.ts';
 import type { WatchedRepo } from '../../operator/api/watched-repo.ts';
 import type { Client } from '../../operator/lib/kube/client.ts';
 import { findCondition } from '../../operator/lib/kube/conditions.ts';
@@ -53,8 +53,18 @@ export function checkReadiness({ metadata, spec, status }: AgentPool | WatchedRe
     ok(ready.message),
     ...(halt ? [warning(halt.message, 'Find the cause with "journal", and go on with "resume".')] : []),
     ...(spec.suspend ? [warning('It is suspended.', 'Go on with "resume".')] : []),
-    ...notes.map((note) => warning(note, 'This is a note, and work goes on. See docs/forges.md.')),
+    ...notes
+      .filter((note) => !note.startsWith(cacheNotShared))
+      .map((note) => warning(note, 'This is a note, and work goes on. See docs/forges.md.')),
   ];
+}
+
+export function checkStore({ metadata, status }: WatchedRepo): CheckResult[] {
+  if (status.observedGeneration !== metadata.generation) return [];
+  const remedy = `Check the Secret expedition-store in ${metadata.namespace}, or without one the chart's store. See docs/caches.md.`;
+  return (status.limitations ?? [])
+    .filter((note) => note.startsWith(cacheNotShared))
+    .map((note) => warning(note, remedy));
 }
 
 export function checkLabels({ spec, status }: WatchedRepo): CheckResult[] {

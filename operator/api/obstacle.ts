@@ -31,3 +31,6 @@ export const asLimitation = ({ message, remedy }: Obstacle): string => `${messag
 /** The limitations that only say what the server lacks. */
 export const notesAmong = (limitations: string[] = [], obstacles: Obstacle[] = []): string[] =>
   limitations.filter((text) => !obstacles.some((each) => asLimitation(each) === text));
+
+/** Begins the limitation that says what is wrong with the store. */
+export const cacheNotShared = 'environment.cache is not shared.';

@@ -48,10 +48,10 @@ describe('lockfiles', () => {
   });
 
   test.each([
-    [{ 'pnpm-lock.yaml': '', 'package.json': {} }, 'pnpm install --frozen-lockfile'],
+    [{ 'pnpm-lock.yaml': '', 'package.json': {} }, 'pnpm@10 install --frozen-lockfile'],
     [{ 'pnpm-lock.yaml': "lockfileVersion: '6.0'", 'package.json': {} }, 'npx --yes pnpm@8 install'],
-    [{ 'pnpm-lock.yaml': 'lockfileVersion: 5.4', 'package.json': { packageManager: 'pnpm@7.1.0' } }, 'corepack pnpm'],
-    [{ 'yarn.lock': '# yarn lockfile v1', 'package.json': {} }, 'yarn install --frozen-lockfile'],
+    [{ 'pnpm-lock.yaml': 'lockfileVersion: 9.0', 'package.json': { packageManager: 'pnpm@9.1.0' } }, 'pnpm@9 '],
+    [{ 'yarn.lock': '# yarn lockfile v1', 'package.json': {} }, 'yarn@1 install --frozen-lockfile'],
     [{ 'yarn.lock': '# x\n__metadata:\n  version: 8', 'package.json': {} }, 'yarn install --immutable'],
     [{ 'requirements.txt': '', 'requirements-dev.txt': '' }, 'pip install -r requirements.txt -r requirements-dev.txt'],
   ])('%j is installed with %s', (files, words) => expect(from(files).setup).toContain(words));

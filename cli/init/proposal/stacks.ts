@@ -33,10 +33,10 @@ const manifest = z.object({
   scripts: z.record(z.string(), z.unknown()).default({}),
   engines: z.object({ node: z.string().optional() }).optional().catch(undefined),
   workspaces: z.unknown().optional(),
-  packageManager: z.unknown().optional(),
+  packageManager: z.string().optional().catch(undefined),
 });
 
-/** Unless package.json names a version, Corepack takes the latest, which refuses these lockfiles. */
+/** A later pnpm refuses a lockfile of these formats. */
 const pnpmOfFormat = new Map<string | undefined, number>(Object.entries({ '5.3': 6, '5.4': 7, '6.0': 8, '6.1': 8 }));
 
 function node(files: Files, note: Note): Stack | undefined {
@@ -55,15 +55,18 @@ function node(files: Files, note: Note): Stack | undefined {
     installs: /^(npm (ci|i|install)|pnpm (i|install)|yarn( install)?)( --[\w-]+)*$/,
     verify: hasTests ? `${tool} test` : undefined,
   });
-  // The image's own folders are read-only, so `corepack enable` would fail. Newer images lack Corepack.
-  const yarn = 'npx --yes corepack yarn';
-  const oldPnpm = !packageManager && pnpmOfFormat.get(matchIn(files, source, /^lockfileVersion: ['"]?(\d+\.\d)/m));
-  const pnpm = oldPnpm ? `npx --yes pnpm@${oldPnpm}` : 'npx --yes corepack pnpm';
-  if (source === 'pnpm-lock.yaml') return using(pnpm, `${pnpm} install --frozen-lockfile`, ['~/.local/share/pnpm']);
+  // The image's own folders are read-only, so `corepack enable` would fail. Corepack also fails with some mirrors.
+  if (source === 'pnpm-lock.yaml') {
+    const format = matchIn(files, source, /^lockfileVersion: ['"]?(\d+\.\d)/m);
+    const major = /^pnpm@(\d+)/.exec(packageManager ?? '')?.[1] ?? pnpmOfFormat.get(format) ?? 10;
+    const pnpm = `npx --yes pnpm@${major}`;
+    return using(pnpm, `${pnpm} install --frozen-lockfile`, ['~/.local/share/pnpm']);
+  }
   if (source === 'yarn.lock') {
+    const [classic, modern] = ['npx --yes yarn@1', 'npx --yes corepack yarn'];
     return matchIn(files, source, /^(__metadata):/m)
-      ? using(yarn, `${yarn} install --immutable`, ['~/.yarn/berry'])
-      : using(yarn, `${yarn} install --frozen-lockfile`, ['~/.cache/yarn']);
+      ? using(modern, `${modern} install --immutable`, ['~/.yarn/berry'])
+      : using(classic, `${classic} install --frozen-lockfile`, ['~/.cache/yarn']);
   }
   // With these, `npm ci` writes outside node_modules, so it cannot be skipped.
   const doesMore = workspaces || ['preinstall', 'install', 'postinstall', 'prepare'].some((name) => name in scripts);

@@ -1,3 +1,4 @@
+import { cacheNotShared } from '../../api/obstacle.ts';
 import type { WatchedRepo } from '../../api/watched-repo.ts';
 import { sentence } from '../../lib/text/wording.ts';
 import type { Cluster } from '../../runtime/cluster.ts';
@@ -34,7 +35,7 @@ export class StoreUpkeep {
     // The chart's store is swept in any case: it may hold the entries of repositories that are gone.
     const found = await reading(wantsCache ? this.#stores.of(metadata.namespace) : this.#stores.ofChart());
     const problem = found.ok ? this.#problemOf(found.value) : found.fault.message;
-    return wantsCache && problem ? [`environment.cache is not shared. ${sentence(problem)}`] : [];
+    return wantsCache && problem ? [`${cacheNotShared} ${sentence(problem)}`] : [];
   }
 
   #problemOf(store: Store | undefined): string | undefined {
