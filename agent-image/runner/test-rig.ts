@@ -8,6 +8,7 @@ import { eventSchema } from '../protocol/events.ts';
 import { reportSchema } from '../protocol/report.ts';
 import type { SessionRequest } from './agent/session.ts';
 import { runStep } from './step.ts';
+import { directoriesUnder } from './test-directories.ts';
 
 /** What the scripted agent does with one prompt: a shell command, and then an answer or an error. */
 export interface Turn {
@@ -102,15 +103,7 @@ export function createRig(firstCommit = 'echo one > a', otherRemote?: string) {
       const lines: unknown[] = [];
       const requests: SessionRequest[] = [];
       await runStep({
-        briefDirectory: join(root, 'brief'),
-        workspaceDirectory: join(root, 'workspace'),
-        directories: {
-          skills: join(import.meta.dirname, '../../skills'),
-          poolSkills: join(root, 'pool-skills'),
-          browser: join(root, 'browser'),
-          evidence: join(root, 'evidence'),
-          temporary: root,
-        },
+        ...directoriesUnder(root),
         gatewayUrl: pod.gatewayUrl,
         remoteUrl: otherRemote ?? `file://${root}/remote`,
         env: { ...env, ...pod.env },

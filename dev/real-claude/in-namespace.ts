@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { startGateway } from '../../agent-image/gateway/server.ts';
 import { claudeSession } from '../../agent-image/runner/agent/claude-session.ts';
 import { runStep } from '../../agent-image/runner/step.ts';
+import { directoriesUnder } from '../../agent-image/runner/test-directories.ts';
 import { startModel } from '../stand-ins/model/server.ts';
 
 // The scripted model, a gateway and the runner, for run-step.ts. It prints what came of the step.
@@ -16,15 +17,7 @@ await writeFile(configPath, JSON.stringify({ version: 1, models, allowance: { co
 const gateway = await startGateway({ port: 0, configPath, stateDirectory: root, receiptPath, writeLog: () => {} });
 
 const report = await runStep({
-  briefDirectory: join(root, 'brief'),
-  workspaceDirectory: join(root, 'workspace'),
-  directories: {
-    skills: join(import.meta.dirname, '../../skills'),
-    poolSkills: join(root, 'pool-skills'),
-    browser: join(root, 'browser'),
-    evidence: join(root, 'evidence'),
-    temporary: root,
-  },
+  ...directoriesUnder(root),
   gatewayUrl: gateway.url,
   remoteUrl: `file://${root}/remote`,
   env: process.env,

@@ -3,6 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { runStep } from '../../agent-image/runner/step.ts';
+import { directoriesUnder } from '../../agent-image/runner/test-directories.ts';
 import { plansSchema } from './plan.ts';
 
 const [root = '', plans = ''] = process.argv.slice(2);
@@ -14,15 +15,7 @@ for (const { mount, brief, run, answer } of plansSchema.parse(JSON.parse(plans))
   execFileSync('mount', ['-o', `remount,${mount}`, workspaceDirectory]);
   writeFileSync(join(root, 'brief/brief.json'), JSON.stringify(brief));
   const report = await runStep({
-    briefDirectory: join(root, 'brief'),
-    workspaceDirectory,
-    directories: {
-      skills: join(import.meta.dirname, '../../skills'),
-      poolSkills: join(root, 'pool-skills'),
-      browser: join(root, 'browser'),
-      evidence: join(root, 'evidence'),
-      temporary: root,
-    },
+    ...directoriesUnder(root),
     remoteUrl: `file://${root}/remote`,
     // This namespace has no network, and these steps use no cache.
     gatewayUrl: 'http://127.0.0.1:1',

@@ -1,5 +1,6 @@
 import type { AgentPoolSpec } from '../api/agent-pool.ts';
 import type { Expedition } from '../api/expedition.ts';
+import type { Step } from '../api/expedition-status.ts';
 import { group, labels, managedByUs } from '../api/group.ts';
 import { claimName, labelValue } from '../api/names.ts';
 import { expeditions } from '../api/resources.ts';
@@ -40,3 +41,6 @@ export function workspacePvc(
     },
   };
 }
+
+/** A step's Job, ConfigMap and Secret all have this name. */
+export const stepRef = ({ metadata }: Expedition, step: Step) => ({ namespace: metadata.namespace, name: step.name });

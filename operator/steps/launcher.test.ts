@@ -22,16 +22,6 @@ test.for([
   );
 });
 
-test('releasing a workspace deletes its finished Jobs even if the cache has not seen them', async () => {
-  const deleted = [];
-  const client = { delete: async ({ kind }, { name }) => deleted.push(`${kind} ${name}`) };
-  const steps = [1, 2].map((workspace) => ({ ...aStep(), name: `step-${workspace}`, workspace, finishedAt: 'then' }));
-  steps.push(aStep({ name: 'running-judge', workspace: 2 }));
-  const expedition = { ...anExpedition(), status: { steps, workspace: { number: 2 } } };
-  await new StepLauncher({ client, caches: { jobs: new Map() } }, {}, {}).releaseWorkspace(expedition, 'claim');
-  expect(deleted).toEqual(['Job step-2', 'PersistentVolumeClaim claim']);
-});
-
 test('a step that sorts gets its points, and no issue, steering, git credential, MCP server or volume', async () => {
   const created = {};
   const client = {

@@ -12,9 +12,8 @@ import { dryRunName } from '../api/names.ts';
 import { podAnnotations } from '../api/step-pod.ts';
 import type { WatchedRepo } from '../api/watched-repo.ts';
 import { findCondition } from '../lib/kube/conditions.ts';
-import { isAlreadyExists } from '../lib/kube/errors.ts';
-import { type KubeObject, keyOf, type Stored } from '../lib/kube/objects.ts';
-import { configMaps, jobs, persistentVolumeClaims, pods, type Resource, secrets } from '../lib/kube/resources.ts';
+import { keyOf } from '../lib/kube/objects.ts';
+import { configMaps, jobs, pods, secrets } from '../lib/kube/resources.ts';
 import { parseJson } from '../lib/text/json.ts';
 import type { Fault } from '../pipeline/reading.ts';
 import { poolNames } from '../pipeline/routing.ts';
@@ -37,12 +36,14 @@ import { tellLeftOut } from './briefs/left-out.ts';
 import { gatherMaterial } from './briefs/material.ts';
 import { promptFor } from './briefs/prompts.ts';
 import type { Work } from './briefs/work.ts';
-import { askedForClass, childMetadata, workspacePvc } from './children.ts';
+import { childMetadata, stepRef, workspacePvc } from './children.ts';
 import { commitSettings } from './commit-settings.ts';
+import { createOnce } from './create-once.ts';
 import { renewDependencies } from './environment/dependencies.ts';
 import { provide } from './environment/environment.ts';
 import { stepJob } from './job.ts';
 import type { PodSettings } from './pod-settings.ts';
+import { ensureClaim } from './workspaces.ts';
 
 const renewEveryMs = 20 * 60_000;
 
@@ -136,15 +137,26 @@ export class StepLauncher {
     const made = await Promise.allSettled([
       mountsClaim(step) ? this.ensureWorkspace(expedition, step, pool) : undefined,
       access && this.#accounts.reserve(pool.metadata, step, access.revision),
-      this.#create(configMaps, { metadata, data, binaryData: logData(material.failedChecks, data) }, isRepeat),
-      this.#create(secrets, { metadata, stringData: { [gatewayConfigFile]: JSON.stringify(config) } }, isRepeat),
+      createOnce(
+        this.#cluster.client,
+        configMaps,
+        { metadata, data, binaryData: logData(material.failedChecks, data) },
+        isRepeat,
+      ),
+      createOnce(
+        this.#cluster.client,
+        secrets,
+        { metadata, stringData: { [gatewayConfigFile]: JSON.stringify(config) } },
+        isRepeat,
+      ),
     ]);
     const refusal = made.find((result) => result.status === 'rejected');
     // Only the brief names its attachments, so without it nothing would ever delete them.
     if (made[2].status === 'rejected')
       await deleteParts(this.#cluster.client, metadata.namespace, partsOf(attachments));
     if (refusal) throw refusal.reason;
-    const job = await this.#create(
+    const job = await createOnce(
+      this.#cluster.client,
       jobs,
       withAssignedIds(stepJob(expedition, step, pool, this.#settings, partsOf(attachments), environment.pod), ids),
       isRepeat,
@@ -159,7 +171,7 @@ export class StepLauncher {
     const { client, clock } = this.#cluster;
     const { forge } = await this.#connections.get(repo);
     const { credential, renewAt } = await this.#gitAccess(forge, step);
-    const secret = await client.get(secrets, refOf(expedition, step));
+    const secret = await client.get(secrets, stepRef(expedition, step));
     const config = parseJson(
       gatewayConfigSchema,
       Buffer.from(secret?.data?.[gatewayConfigFile] ?? '', 'base64').toString(),
@@ -181,7 +193,7 @@ export class StepLauncher {
 
   async steer(expedition: Expedition, step: Step): Promise<void> {
     const count = expedition.spec.steer?.length ?? 0;
-    await this.#cluster.client.patch(configMaps, refOf(expedition, step), { data: steeringData(expedition, count) });
+    await this.#cluster.client.patch(configMaps, stepRef(expedition, step), { data: steeringData(expedition, count) });
     await this.#annotatePod(expedition, step, { [podAnnotations.steering]: String(count) });
   }
 
@@ -189,28 +201,16 @@ export class StepLauncher {
   async stop(expedition: Expedition, step: Step): Promise<void> {
     const { client } = this.#cluster;
     const pod = this.#podOf(expedition, step);
-    if (!pod || !agentStarted(pod)) await client.delete(jobs, refOf(expedition, step));
+    if (!pod || !agentStarted(pod)) await client.delete(jobs, stepRef(expedition, step));
     else if (pod.spec?.activeDeadlineSeconds !== 1)
       await client.patch(pods, pod.metadata, { spec: { activeDeadlineSeconds: 1 } });
-  }
-
-  /** A finished pod still holds its claim, so the Jobs go first. */
-  async releaseWorkspace(expedition: Expedition, claimName: string): Promise<void> {
-    const { client, caches } = this.#cluster;
-    const { steps = [], workspace } = expedition.status;
-    // The cache may lag, and there is no second try.
-    const present = steps.filter(
-      (step) => step.finishedAt && (step.workspace === workspace?.number || caches.jobs.get(refOf(expedition, step))),
-    );
-    await Promise.all(present.map((step) => client.delete(jobs, refOf(expedition, step))));
-    await client.delete(persistentVolumeClaims, { namespace: expedition.metadata.namespace, name: claimName });
   }
 
   async showBrief(work: Work): Promise<void> {
     const { expedition } = work;
     const step = { kind: previewedKind(expedition), number: 1, attempt: 1, workspace: 1 };
     const prompt = promptFor(expedition, step, await gatherMaterial(work, step));
-    await this.#create(configMaps, {
+    await createOnce(this.#cluster.client, configMaps, {
       metadata: childMetadata(expedition, dryRunName(expedition)),
       data: { 'brief.md': prompt },
     });
@@ -223,41 +223,12 @@ export class StepLauncher {
     return { credential, renewAt: now + Math.min(halfLife, renewEveryMs) };
   }
 
-  /** A claim's class cannot be edited, so one that never got a volume is replaced once the pool names another. */
-  async ensureWorkspace(expedition: Expedition, step: Step, pool: AgentPool): Promise<void> {
-    const { client, claimsIn } = this.#cluster;
-    const cache = claimsIn(expedition.metadata.namespace);
-    const claim = workspacePvc(expedition, step.workspace, pool.spec, this.#settings.image.name);
-    const created = cache?.get(claim.metadata) ? undefined : await this.#create(persistentVolumeClaims, claim);
-    if (created) return void cache?.assume(created);
-    const existing = await client.get(persistentVolumeClaims, claim.metadata);
-    const unusable =
-      existing?.status?.phase === 'Pending' &&
-      existing.metadata.annotations?.[askedForClass] !== (claim.spec?.storageClassName ?? '');
-    if (existing && !unusable && !existing.metadata.deletionTimestamp) return;
-    if (existing && unusable) await client.delete(persistentVolumeClaims, existing.metadata);
-    // Fails until the old one is gone, and the step is then started again.
-    const replacement = await client.create(persistentVolumeClaims, claim);
-    cache?.assume(replacement);
-  }
-
-  /** A quota is asked before the name is: it would refuse an object that exists already, or count it twice. */
-  async #create<T extends KubeObject>(
-    resource: Resource<T>,
-    object: T,
-    mayExist = false,
-  ): Promise<Stored<T> | undefined> {
-    if (mayExist && (await this.#cluster.client.get(resource, object.metadata))) return undefined;
-    try {
-      return await this.#cluster.client.create(resource, object);
-    } catch (error) {
-      if (isAlreadyExists(error)) return undefined;
-      throw error;
-    }
+  ensureWorkspace(expedition: Expedition, step: Step, pool: AgentPool): Promise<void> {
+    return ensureClaim(this.#cluster, workspacePvc(expedition, step.workspace, pool.spec, this.#settings.image.name));
   }
 
   #podOf(expedition: Expedition, step: Step) {
-    return this.#cluster.caches.pods.byIndex('step', keyOf(refOf(expedition, step)))[0];
+    return this.#cluster.caches.pods.byIndex('step', keyOf(stepRef(expedition, step)))[0];
   }
 
   async #annotatePod(expedition: Expedition, step: Step, annotations: Record<string, string>): Promise<void> {
@@ -281,8 +252,6 @@ function previewedKind(expedition: Expedition): StepKind {
   const [first] = stagesOf(expedition).flatMap((stage) => kinds.filter((kind) => stepKinds[kind].stage === stage));
   return first && !expedition.spec.pullRequest ? first : 'Review';
 }
-
-const refOf = ({ metadata }: Expedition, step: Step) => ({ namespace: metadata.namespace, name: step.name });
 
 function steeringData({ spec, status }: Expedition, count = 0): Record<string, string> {
   const messages: Steering = (spec.steer ?? []).map((text, index) => ({ number: index + 1, text }));

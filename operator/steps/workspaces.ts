@@ -1,11 +1,13 @@
 import type { Expedition } from '../api/expedition.ts';
 import { claimName } from '../api/names.ts';
 import type { PersistentVolumeClaim } from '../lib/kube/objects.ts';
-import { persistentVolumeClaims } from '../lib/kube/resources.ts';
+import { jobs, persistentVolumeClaims } from '../lib/kube/resources.ts';
 import { parseQuantity } from '../lib/text/quantity.ts';
 import { hasHadClaim } from '../pipeline/lost-workspace.ts';
 import type { ClaimState, StepState } from '../pipeline/observed.ts';
 import type { Cluster } from '../runtime/cluster.ts';
+import { askedForClass, stepRef } from './children.ts';
+import { createOnce } from './create-once.ts';
 
 function claimStateOf({ metadata, spec, status }: PersistentVolumeClaim): ClaimState {
   if (status?.phase === 'Lost') return { state: 'lost' };
@@ -45,4 +47,35 @@ export async function growWorkspace(
   const patch = { spec: { resources: { requests: { storage: size } } } };
   const grown = await client.patch(persistentVolumeClaims, { namespace, name }, patch);
   claimsIn(namespace)?.assume(grown);
+}
+
+/** A claim's class cannot be edited, so one that never got a volume is replaced once the pool names another. */
+export async function ensureClaim({ client, claimsIn }: Cluster, claim: PersistentVolumeClaim): Promise<void> {
+  const cache = claimsIn(claim.metadata.namespace ?? '');
+  const created = cache?.get(claim.metadata) ? undefined : await createOnce(client, persistentVolumeClaims, claim);
+  if (created) return void cache?.assume(created);
+  const existing = await client.get(persistentVolumeClaims, claim.metadata);
+  const unusable =
+    existing?.status?.phase === 'Pending' &&
+    existing.metadata.annotations?.[askedForClass] !== (claim.spec?.storageClassName ?? '');
+  if (existing && !unusable && !existing.metadata.deletionTimestamp) return;
+  if (existing && unusable) await client.delete(persistentVolumeClaims, existing.metadata);
+  // Fails until the old one is gone, and the step is then started again.
+  const replacement = await client.create(persistentVolumeClaims, claim);
+  cache?.assume(replacement);
+}
+
+/** A finished pod still holds its claim, so the Jobs go first. */
+export async function releaseWorkspace(
+  { client, caches }: Cluster,
+  expedition: Expedition,
+  claimName: string,
+): Promise<void> {
+  const { steps = [], workspace } = expedition.status;
+  // The cache may lag, and there is no second try.
+  const present = steps.filter(
+    (step) => step.finishedAt && (step.workspace === workspace?.number || caches.jobs.get(stepRef(expedition, step))),
+  );
+  await Promise.all(present.map((step) => client.delete(jobs, stepRef(expedition, step))));
+  await client.delete(persistentVolumeClaims, { namespace: expedition.metadata.namespace, name: claimName });
 }

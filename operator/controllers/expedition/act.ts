@@ -7,7 +7,7 @@ import type { WatchedRepo } from '../../api/watched-repo.ts';
 import type { Action } from '../../pipeline/actions.ts';
 import { isAboutClaim } from '../../pipeline/quota.ts';
 import type { Work } from '../../steps/briefs/work.ts';
-import { growWorkspace } from '../../steps/workspaces.ts';
+import { growWorkspace, releaseWorkspace } from '../../steps/workspaces.ts';
 import type { Collaborators, Memory } from './collaborators.ts';
 import { actOnForge } from './forge-actions.ts';
 
@@ -55,7 +55,7 @@ export async function act(
     case 'showBrief':
       return launcher.showBrief(await work());
     case 'releaseWorkspace':
-      return launcher.releaseWorkspace(expedition, action.claimName);
+      return releaseWorkspace(cluster, expedition, action.claimName);
     case 'growWorkspace':
       return growWorkspace(cluster, expedition, action);
     case 'secureRoom': {

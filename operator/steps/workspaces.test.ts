@@ -1,0 +1,13 @@
+import { expect, test } from 'vitest';
+import { anExpedition, aStep } from '../../dev/simulation/fixtures.ts';
+import { releaseWorkspace } from './workspaces.ts';
+
+test('releasing a workspace deletes its finished Jobs even if the cache has not seen them', async () => {
+  const deleted = [];
+  const client = { delete: async ({ kind }, { name }) => deleted.push(`${kind} ${name}`) };
+  const steps = [1, 2].map((workspace) => ({ ...aStep(), name: `step-${workspace}`, workspace, finishedAt: 'then' }));
+  steps.push(aStep({ name: 'running-judge', workspace: 2 }));
+  const expedition = { ...anExpedition(), status: { steps, workspace: { number: 2 } } };
+  await releaseWorkspace({ client, caches: { jobs: new Map() } }, expedition, 'claim');
+  expect(deleted).toEqual(['Job step-2', 'PersistentVolumeClaim claim']);
+});
