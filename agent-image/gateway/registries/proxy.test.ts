@@ -63,6 +63,17 @@ test.for([
   expect(await gateway.problems()).toHaveLength(problems);
 });
 
+test.for([
+  ['/pypi', 'pip/25.1', [expect.stringContaining('ends in /simple')]],
+  ['/pypi', 'uv/0.8', []],
+  ['/pypi/simple', 'pip/25.1', []],
+])('a 404 from the Python index %s for %s has the hints %j', async ([path, tool, problems]) => {
+  const url = await serve((_, response) => response.writeHead(404).end());
+  const gateway = await startRig({ registries: [{ name: 'acme', type: 'pypi', url: url + path }] });
+  const answer = await fetch(`${gateway.url}/python-index/six/`, { headers: { 'user-agent': tool } });
+  expect([answer.status, await (await fetch(`${gateway.url}/registries`)).json()]).toEqual([404, problems]);
+});
+
 test('names a registry that cannot be reached', async () => {
   const gateway = await gatewayTo((_, response) => response.writeHead(302, { location: closedUrl }).end());
   expect((await gateway.get('/acme/left-pad')).status).toBe(502);

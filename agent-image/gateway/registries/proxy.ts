@@ -75,6 +75,10 @@ async function relay(exchange: Exchange, method: 'GET' | 'HEAD', problems: Map<s
     reply.destroy();
     // Given a 401, a tool would ask for a password.
     if (status === 401 || status === 403) throw report(403, refusedBy(registry, status, url, source));
+    // uv asks each index for every name, and pip asks only the one that should have it.
+    const isForPip = isMetadata && request.headers['user-agent']?.startsWith('pip/');
+    if (status === 404 && isForPip && !/simple\/*$/.test(registry.url))
+      throw report(404, "answered 404. Check its url: a Python index's usually ends in /simple.");
     throw new Refusal(status >= 400 ? status : 502, `The registry ${registry.name} answered ${status}.`);
   }
   const headers = Object.entries(pickHeaders(reply.headers, isMetadata ? metadataHeaders : fileHeaders));
