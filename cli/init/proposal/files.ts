@@ -44,3 +44,12 @@ export function parseFile<Schema extends z.ZodType>(
   note(`${path} is not used: ${problem?.replace(/[.:]$/, '')}.`);
   return undefined;
 }
+
+/** The first group of `pattern` in a file. A hint is not worth an error, so a file that cannot be read has none. */
+export function matchIn(files: Files, path: string, pattern: RegExp): string | undefined {
+  try {
+    return pattern.exec(files.text(path) ?? '')?.[1];
+  } catch {
+    return undefined;
+  }
+}

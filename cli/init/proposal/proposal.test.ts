@@ -64,6 +64,19 @@ describe('lockfiles', () => {
   });
 });
 
+test.each([
+  ['.npmrc', '@acme:registry=https://bot:secret@npm.example.com', ['environment.registries']],
+  ['.npmrc', 'registry=https://registry.npmjs.org/', []],
+  ['.yarnrc.yml', 'npmScopes:\n  acme:\n    npmRegistryServer: https://npm.example.com', ['environment.registries']],
+  ['pyproject.toml', '[[tool.uv.index]]', ['environment.registries']],
+  ['requirements.txt', '--extra-index-url https://pypi.example.com/simple', ['environment.registries']],
+  ['.gitmodules', '', ['environment.submodules']],
+])('%s with %j points to %j', (path, text, fields) => {
+  const { notes } = from({ [path]: text });
+  expect(notes).toEqual(fields.map((field) => expect.stringContaining(field)));
+  expect(notes.join()).not.toContain('secret');
+});
+
 describe('a compose file', () => {
   const { environment, notes } = from({
     'docker-compose.yml': `

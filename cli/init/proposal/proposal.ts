@@ -1,6 +1,7 @@
 import { reservedVariable } from '../../../agent-image/protocol/reserved-variables.ts';
 import { type Environment, environment } from '../../../operator/api/environment.ts';
 import { listed } from '../../../operator/lib/text/wording.ts';
+import { noteAccess } from './access.ts';
 import { readCompose, usualComposeFiles } from './compose.ts';
 import { readDevcontainer } from './devcontainer.ts';
 import type { Files, Note } from './files.ts';
@@ -30,6 +31,7 @@ export function propose(files: Files): Proposal {
   const [stack, ...otherStacks] = findStacks(files, note);
   if (otherStacks.length > 0)
     note(`Nothing is proposed for ${listed(otherStacks.map(({ source }) => source))}. The image may lack its tools.`);
+  noteAccess(files, note);
 
   const ownImage = usableImage(devcontainer?.image ?? app?.image, note);
   const ownCommands = devcontainer?.commands.filter((command) => !stack?.installs.test(command)) ?? [];

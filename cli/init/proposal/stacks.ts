@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Environment } from '../../../operator/api/environment.ts';
-import { type Files, type Note, parseFile } from './files.ts';
+import { type Files, matchIn, type Note, parseFile } from './files.ts';
 
 export interface Stack {
   /** The file that it was known by. */
@@ -14,15 +14,6 @@ export interface Stack {
 }
 
 const unlessCached = (command: string) => `[ "$EXPEDITION_CACHE_HIT" = true ] || ${command}`;
-
-/** The first group of `pattern` in a file. A version is not worth an error, so one that cannot be read has none. */
-function matchIn(files: Files, path: string, pattern: RegExp): string | undefined {
-  try {
-    return pattern.exec(files.text(path) ?? '')?.[1];
-  } catch {
-    return undefined;
-  }
-}
 
 /** What a version manager is told, cut to `shape`. */
 const pinned = (files: Files, paths: string[], tool: string, shape: string) =>
