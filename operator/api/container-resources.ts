@@ -26,8 +26,8 @@ const amounts = cel(
     message: 'must hold quantities such as 500m, 2 or 4Gi',
   },
   {
-    rule: `${standard}.all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))`,
-    message: 'must not be negative, and a size takes Mi or M, as m is a thousandth of a byte',
+    rule: `${standard}.all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$|^[1-9][0-9]{0,5}$'))`,
+    message: 'must not be negative, and a size takes Mi or M, as a bare number is bytes and m a thousandth of one',
   },
 );
 

@@ -132,3 +132,14 @@ test.for([
   expect(world.state).toBe(state);
   expect(Boolean(world.status.issue.claimAsked)).toBe(!world.status.finishedAt);
 });
+
+test.for([
+  ['1', 'Running/QuotaExceeded'],
+  ['0', 'Running/QuotaExceeded (stalled)'],
+])('five minutes into the wait for a quota of %s pods, it is %s', async ([pods, state]) => {
+  const world = await implementing();
+  const message = `exceeded quota: team, requested: pods=1, used: pods=${pods}, limited: pods=${pods}. Advice.`;
+  world.jobs[0].stepState = { state: 'pending', problem: { reason: 'QuotaExceeded', message } };
+  await world.after('5m');
+  expect(world.state).toBe(state);
+});

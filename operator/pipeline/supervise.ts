@@ -1,5 +1,6 @@
 import { milliseconds } from '../api/duration.ts';
 import type { Step } from '../api/expedition-status.ts';
+import { exceedsWholeQuota } from '../api/quota-refusal.ts';
 import type { StepFailure, Why } from '../api/reasons.ts';
 import { sentence } from '../lib/text/wording.ts';
 import { hasMoved } from './guards.ts';
@@ -104,10 +105,11 @@ export function supervise(situation: Situation, step: Step, stepState: LiveStepS
       const { reason, message } = stepState.problem;
       const boundBy = Date.parse(step.startedAt) + timeToBind;
       if (reason === 'VolumeUnbound' && now < boundBy) return { ...starting(step), until: Math.min(until, boundBy) };
+      const takesTurns = reason === 'QuotaExceeded' && !exceedsWholeQuota(message);
       const passing = reason === 'Unschedulable' || reason === 'VolumeUnbound';
       return busy(reason, `Step ${step.number} cannot start yet: ${sentence(message)}`, {
         until,
-        stallAfter: passing ? podGracePeriod : 0,
+        stallAfter: takesTurns ? stallAfter(situation, step) : passing ? podGracePeriod : 0,
       });
     }
     case 'running': {

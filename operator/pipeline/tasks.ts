@@ -53,7 +53,8 @@ export function startTask(situation: StageSituation, task: Task, previous?: Step
   const [pool, payer] = [situation.observed.pools.get(name), situation.observed.pools.get(names.implementer)];
   if (!pool || !payer) {
     const missing = pool ? names.implementer : name;
-    return wait('PoolNotFound', `AgentPool ${missing} does not exist. Create it.`, { phase: 'Pending', stallAfter: 0 });
+    const message = `AgentPool ${missing} does not exist. Create it, or put another pool's name where this one is chosen, such as in poolRef.`;
+    return wait('PoolNotFound', message, { phase: 'Pending', stallAfter: 0 });
   }
   status.pool ??= names.implementer;
 

@@ -28,6 +28,7 @@ describe('apply refuses, with the field and the reason,', () => {
     [{ pod: { env: [{ name: 'A' }] } }, /spec\.pod\.env\[0\].*exactly one of value and valueFrom/],
     [{ networkPolicy: { egress: [{ cidr: '192.0.2' }] } }, /spec\.networkPolicy\.egress\[0\]\.cidr.*must be a CIDR/],
     [{ resources: { limits: { memory: '4GB' } } }, /spec\.resources\.limits.*must hold quantities/],
+    [{ resources: { limits: { memory: 512 } } }, /spec\.resources\.limits.*a bare number is bytes/],
     [{ resources: { requests: { memory: '512m' } } }, /spec\.resources\.requests.*a size takes Mi/],
     [{ resources: { requests: { cpu: -1 } } }, /spec\.resources\.requests.*not be negative/],
     [{ resources: { requests: { mem: '1Gi' } } }, /spec\.resources\.requests.*takes only cpu, memory/],

@@ -133,5 +133,10 @@ test.each([
     `unable to validate against any security context constraint: [${'provider "anyuid": Forbidden: not usable by user or serviceaccount, '.repeat(12)}provider restricted-v2: runAsUser: Invalid value: 1000]`,
     /runAsUser: Invalid value: 1000.*may get the namespace/,
   ],
+  ['exceeded quota: q, requested: pods=1, used: pods=1, limited: pods=1', 'when other pods have made room'],
+  [
+    'exceeded quota: q, requested: limits.cpu=3,limits.memory=5632Mi, used: limits.cpu=3,limits.memory=0, limited: limits.cpu=4,limits.memory=4Gi',
+    'more than the whole quota',
+  ],
   ['RuntimeClass "absent" not found', /^RuntimeClass "absent" not found$/],
 ])('the advice for a refusal: %#', (refusal, advice) => expect(withAdvice(refusal)).toMatch(advice));

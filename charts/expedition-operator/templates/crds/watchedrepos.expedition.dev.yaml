@@ -594,8 +594,8 @@ spec:
                                     message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
                                   - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
                                     message: must hold quantities such as 500m, 2 or 4Gi
-                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
-                                    message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$|^[1-9][0-9]{0,5}$'))"
+                                    message: must not be negative, and a size takes Mi or M, as a bare number is bytes and m a thousandth of one
                                 additionalProperties:
                                   x-kubernetes-int-or-string: true
                                   maxLength: 32
@@ -608,8 +608,8 @@ spec:
                                     message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
                                   - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
                                     message: must hold quantities such as 500m, 2 or 4Gi
-                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
-                                    message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$|^[1-9][0-9]{0,5}$'))"
+                                    message: must not be negative, and a size takes Mi or M, as a bare number is bytes and m a thousandth of one
                                 additionalProperties:
                                   x-kubernetes-int-or-string: true
                                   maxLength: 32
@@ -1399,8 +1399,8 @@ spec:
                                     message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
                                   - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
                                     message: must hold quantities such as 500m, 2 or 4Gi
-                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
-                                    message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$|^[1-9][0-9]{0,5}$'))"
+                                    message: must not be negative, and a size takes Mi or M, as a bare number is bytes and m a thousandth of one
                                 additionalProperties:
                                   x-kubernetes-int-or-string: true
                                   maxLength: 32
@@ -1413,8 +1413,8 @@ spec:
                                     message: takes only cpu, memory, ephemeral-storage, hugepages-SIZE and names such as nvidia.com/gpu
                                   - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || isQuantity(string(self[k])))"
                                     message: must hold quantities such as 500m, 2 or 4Gi
-                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$'))"
-                                    message: must not be negative, and a size takes Mi or M, as m is a thousandth of a byte
+                                  - rule: "['cpu', 'memory', 'ephemeral-storage'].all(k, !(k in self) || !string(self[k]).matches(k == 'cpu' ? '^-' : '^-|m$|^[1-9][0-9]{0,5}$'))"
+                                    message: must not be negative, and a size takes Mi or M, as a bare number is bytes and m a thousandth of one
                                 additionalProperties:
                                   x-kubernetes-int-or-string: true
                                   maxLength: 32
