@@ -47,7 +47,9 @@ test('an entry with another digest writes nothing, and a damaged one is an error
 
   const flipped = Buffer.from(entry);
   flipped[200_000] ^= 1;
-  await expect(restore(flipped)).rejects.toThrow(/checksum/);
+  await expect(restore(flipped)).rejects.toThrow(/entry is corrupt .*checksum/);
+  await expect(restore(Buffer.from('<html></html>'))).rejects.toThrow('entry is corrupt');
+  await expect(restore(entry.subarray(0, 200_000))).rejects.toThrow('entry is corrupt');
   for (const length of [0, 3, 100, 200_000]) await expect(restore(entry.subarray(0, length))).rejects.toThrow();
   await expect(restore(zstdCompressSync('not a cache'))).rejects.toThrow('it is not a cache');
 });

@@ -40,6 +40,10 @@ export async function unpack(
     // The checksum is at the very end.
     if (!(await bytes.haveEnded())) throw new Error('it goes on past its last file');
     return extent;
+  } catch (error) {
+    // The decompressor's own words, such as "unexpected end of file", do not say what they are about.
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw /^Z(STD)?_/.test(code) ? new Error(`the store's entry is corrupt (${message})`) : error;
   } finally {
     plain.destroy();
   }
