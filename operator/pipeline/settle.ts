@@ -86,10 +86,12 @@ export function usageOf(
 }
 
 /** Advice that a person has followed must not stay, or it would seem not to have worked. */
-function takeWarnings(situation: Situation, step: Step, warnings: string[]): void {
+function takeWarnings(situation: Situation, step: Step, report: Report | undefined): void {
   const { status } = situation;
+  const warnings = (report?.warnings ?? []).map((warning) => redact(warning));
   const { isLight, task } = stepKinds[step.kind];
-  if (isComplete(step) && !isLight && task !== 'salvage') {
+  const wasSetUp = isComplete(step) || (report?.turns ?? 0) > 0;
+  if (wasSetUp && !isLight && task !== 'salvage') {
     const left = status.warnings?.filter((old) => !isStandingWarning(old) || warnings.includes(old));
     if (left?.length) status.warnings = left;
     else delete status.warnings;
@@ -126,11 +128,7 @@ export function settle(situation: Situation, step: Step, record: StepRecord): vo
   }
   if (receipt?.refusedPushes)
     warn(situation, `The gateway refused ${receipt.refusedPushes} of step ${step.number}'s pushes.`);
-  takeWarnings(
-    situation,
-    step,
-    (report?.warnings ?? []).map((warning) => redact(warning)),
-  );
+  takeWarnings(situation, step, report);
 
   if (stepKinds[step.kind].isJudge) {
     if (isComplete(step) && stepKinds[step.kind].reviews && step.startSha)

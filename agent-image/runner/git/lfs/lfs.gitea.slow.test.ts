@@ -109,6 +109,15 @@ describe('with a Gitea whose ROOT_URL leads nowhere', () => {
     expect(rig.workspace('git diff --cached --name-only; cat early.psd')).toBe('early');
   });
 
+  test('names the older files that a new pattern covers, but not those that the agent moved to LFS', async () => {
+    const first = { 'old.csv': '1,2', 'moved.csv': '3,4', 'empty.csv': '', 'legacy.bin': 'from before LFS' };
+    const { step, expectInLfs } = await setUp(gitea, first);
+    const script = `git lfs track '*.csv' >&2; git add .gitattributes; git add --renormalize moved.csv; git commit -qm track`;
+    const { report } = await step([running(script)]);
+    expect(report.warnings).toEqual([expect.stringMatching(/new Git LFS pattern.*: old\.csv\.$/)]);
+    await expectInLfs('moved.csv', '3,4');
+  });
+
   test('a workspace full of pointers gets their content, and keeps its work for a salvage', async () => {
     const files = { 'kept.bin': 'kept', 'gone.bin': 'gone', 'edited.bin': 'old' };
     const { rig, repo, step, expectInLfs } = await setUp(gitea, {}, files);

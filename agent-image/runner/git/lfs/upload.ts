@@ -6,6 +6,7 @@ import { remoteRef } from '../clone.ts';
 import type { Git } from '../git.ts';
 import { unpushedCommits } from '../rewrites.ts';
 import { hasLfs } from './environment.ts';
+import { warnOfOlderFiles } from './older-files.ts';
 import { namesOtherServer } from './other-server.ts';
 import { lfsEntries, lfsFolder, lfsProblem, namesOf, objectFile, usesLfs } from './repository.ts';
 import { isRaw, keyOf, writtenFiles } from './written-files.ts';
@@ -30,6 +31,7 @@ export async function uploadLfsObjects(git: Git, context: StepContext): Promise<
     if (await namesOtherServer(git, brief.submodules))
       log.warn("LFS objects went to this repository's own server, but .lfsconfig names another. Copy them there.");
   }
+  await warnOfOlderFiles(git, log, base);
   const missed = await checkEarlierPushes(git, context, base);
   for (let at = 0; at < missed.length; at += idsAtOnce)
     await push('--object-id', 'origin', ...missed.slice(at, at + idsAtOnce));
