@@ -8,7 +8,11 @@ import { cel, httpUrl, keyedByName, matching, positiveDuration, reference } from
 
 const name = matching(/^[a-z]([-a-z0-9]*[a-z0-9])?$/, 40, 'must be lower-case letters, digits and "-"');
 
-const image = matching(/^[A-Za-z0-9][A-Za-z0-9._:/@-]*$/, 512, 'must be the name of an image, such as golang:1.26');
+const image = matching(
+  /^[A-Za-z0-9][A-Za-z0-9._:@-]*(\/[A-Za-z0-9._:@-]+)*$/,
+  512,
+  'must be the name of an image, such as golang:1.26',
+);
 
 const variables = (name: typeof variableName) =>
   z

@@ -46,7 +46,9 @@ const placeholder = /\$\{(local|container|devcontainerId|env:)/;
 const changesTheImage = /\b(sudo|apt|apt-get)\s|\bcorepack\s+enable|\bnpm\s[^;&|]*(?<=\s)(-g|--global)\b/;
 
 export function readDevcontainer(files: Files, note: Note): Devcontainer | undefined {
-  const path = ['.devcontainer/devcontainer.json', '.devcontainer.json'].find(files.has);
+  const named = files.namesIn('.devcontainer').map((name) => `.devcontainer/${name}/devcontainer.json`);
+  const [path, ...others] = ['.devcontainer/devcontainer.json', '.devcontainer.json', ...named].filter(files.has);
+  if (others.length > 0) note(`Only ${path} is read, and not ${others.join(', ')}.`);
   const found = path && parseFile(files, path, { parse: JSON5.parse, schema }, note);
   if (!found) return undefined;
   if (found.build ?? found.dockerFile)

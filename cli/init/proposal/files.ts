@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type * as z from 'zod';
 import { describeProblem } from '../../../operator/api/resources.ts';
@@ -8,6 +8,7 @@ import { decodeText } from '../../../operator/lib/text/decode.ts';
 export interface Files {
   has(path: string): boolean;
   text(path: string): string | undefined;
+  namesIn(folder: string): string[];
 }
 
 /** Tells the person what the proposal lacks. */
@@ -21,7 +22,11 @@ export function filesIn(root: string): Files {
       return false;
     }
   };
-  return { has, text: (path) => (has(path) ? decodeText(readFileSync(join(root, path))) : undefined) };
+  const namesIn = (folder: string) =>
+    statSync(join(root, folder), { throwIfNoEntry: false })?.isDirectory()
+      ? readdirSync(join(root, folder)).sort()
+      : [];
+  return { has, namesIn, text: (path) => (has(path) ? decodeText(readFileSync(join(root, path))) : undefined) };
 }
 
 /** Undefined, with a note, for a file that cannot be understood. */

@@ -6,7 +6,8 @@ import { withLocalHosts } from './services.ts';
 
 function from(given) {
   const text = (path) => (typeof given[path] === 'object' ? JSON.stringify(given[path]) : given[path]);
-  const proposal = propose({ has: (path) => path in given, text });
+  const namesIn = (folder) => Object.keys(given).flatMap((path) => path.split(`${folder}/`)[1]?.split('/')[0] ?? []);
+  const proposal = propose({ has: (path) => path in given, text, namesIn });
   watchedRepoSpec.shape.environment.parse(proposal.environment);
   return proposal;
 }
@@ -200,6 +201,14 @@ describe('a devcontainer.json', () => {
     [{ 'requirements.txt': 'pytest' }, 'pip3 install --user -r requirements.txt'],
   ])('beside %j, does not replace or repeat the install with %s', (files, postCreateCommand) => {
     expect(from({ ...files, [path]: { image: 'acme/dev', postCreateCommand } }).setup).toBe(from(files).setup);
+  });
+
+  test('may be one of several in folders of their own', () => {
+    const [api, web] = ['api', 'web'].map((name) => `.devcontainer/${name}/devcontainer.json`);
+    expect(from({ [api]: { image: 'python:3' }, [web]: { image: 'node:24' } })).toMatchObject({
+      environment: { image: 'python:3' },
+      notes: [expect.stringContaining(`not ${web}`)],
+    });
   });
 
   test('leads to its compose files, of which a later one adds to an earlier', () => {

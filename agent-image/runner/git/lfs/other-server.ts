@@ -1,6 +1,6 @@
 import type { SubmodulesBrief } from '../../../protocol/dependencies.ts';
+import { sourceOf } from '../forge-addresses.ts';
 import type { Git } from '../git.ts';
-import { sourceOf } from '../submodules/addresses.ts';
 
 /** Whether `url` is the LFS server of the repository itself, by any of the forge's addresses. */
 export function isOwnServer(url: string, forge: SubmodulesBrief): boolean {

@@ -4,7 +4,7 @@ import type { Brief } from '../../../protocol/brief.ts';
 import type { StepContext } from '../../context.ts';
 import type { Environment } from '../../processes.ts';
 import { configVariables } from '../config-variables.ts';
-import { allowedPrefixes, atGateway } from './addresses.ts';
+import { allowedPrefixes, atGateway } from '../forge-addresses.ts';
 
 const fileIn = (temporary: string) => join(temporary, 'expedition-submodules.gitconfig');
 

@@ -1,5 +1,5 @@
 import { clip } from '../../../protocol/text/clip.ts';
-import type { Source } from './addresses.ts';
+import type { Source } from '../forge-addresses.ts';
 
 /** A submodule whose folder is empty. */
 export interface Missing {

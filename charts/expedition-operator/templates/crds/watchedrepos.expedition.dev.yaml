@@ -464,7 +464,7 @@ spec:
                       type: string
                       maxLength: 512
                       x-kubernetes-validations:
-                        - rule: self.matches(r'^[A-Za-z0-9][A-Za-z0-9._:/@-]*$')
+                        - rule: self.matches(r'^[A-Za-z0-9][A-Za-z0-9._:@-]*(/[A-Za-z0-9._:@-]+)*$')
                           message: must be the name of an image, such as golang:1.26
                     env:
                       description: For the agent and the repository's commands. It wins over the pool's `pod.env`.
@@ -520,7 +520,7 @@ spec:
                             type: string
                             maxLength: 512
                             x-kubernetes-validations:
-                              - rule: self.matches(r'^[A-Za-z0-9][A-Za-z0-9._:/@-]*$')
+                              - rule: self.matches(r'^[A-Za-z0-9][A-Za-z0-9._:@-]*(/[A-Za-z0-9._:@-]+)*$')
                                 message: must be the name of an image, such as golang:1.26
                           port:
                             description: On localhost. `setup` waits until it takes connections.

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { allowedPrefixes, sourceOf, spelledUrl } from './addresses.ts';
-import { missingWarnings } from './wording.ts';
+import { allowedPrefixes, sourceOf, spelledUrl } from './forge-addresses.ts';
+import { missingWarnings } from './submodules/wording.ts';
 
 const github = { name: 'acme/shop', urls: ['https://github.com/acme/shop'], allowed: ['acme/vendor-*', 'acme/lib'] };
 /** Reached inside the cluster, and known to people under a sub-path of another host. */

@@ -1,9 +1,4 @@
-import {
-  forgeRoute,
-  isRepositoryName,
-  matchesRepository,
-  type SubmodulesBrief,
-} from '../../../protocol/dependencies.ts';
+import { forgeRoute, isRepositoryName, matchesRepository, type SubmodulesBrief } from '../../protocol/dependencies.ts';
 
 /** Where a submodule's URL leads. */
 export type Source =
