@@ -71,7 +71,10 @@ export async function startGitea(program: GiteaProgram, options: GiteaOptions = 
     const ended = once(server, 'exit');
     stop = async () => {
       server.kill();
+      // In its first seconds Gitea may never act on that.
+      const deadline = setTimeout(() => server.kill('SIGKILL'), 3000);
       await ended;
+      clearTimeout(deadline);
     };
     await waitFor('Gitea to answer', async () => {
       if (server.exitCode !== null) throw new Error(`Gitea ended while starting:\n${log().slice(-4000)}`);

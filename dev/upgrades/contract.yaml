@@ -641,7 +641,7 @@ resources:
     spec.commands.devServer.command: {type: string, minLength: 1, maxLength: 8192, required: true}
     spec.commands.devServer.url: {type: string, maxLength: 512, pattern: "^https?://[^\\s/@?#]+(/[^\\s?#]*)?$", required: true}
     spec.environment: {type: object}
-    spec.environment.image: {type: string, maxLength: 512, pattern: "^[A-Za-z0-9][A-Za-z0-9._:/@-]*$"}
+    spec.environment.image: {type: string, maxLength: 512, pattern: "^[A-Za-z0-9][A-Za-z0-9._:@-]*(/[A-Za-z0-9._:@-]+)*$"}
     spec.environment.env: {type: array, maxItems: 64, unique: name}
     spec.environment.env.[]: {type: object}
     spec.environment.env.[].name: {type: string, maxLength: 128, pattern: "^[A-Za-z_][A-Za-z0-9_]*$", required: true}
@@ -649,7 +649,7 @@ resources:
     spec.environment.services: {type: array, maxItems: 8, unique: name}
     spec.environment.services.[]: {type: object}
     spec.environment.services.[].name: {type: string, maxLength: 40, pattern: "^[a-z]([-a-z0-9]*[a-z0-9])?$", required: true}
-    spec.environment.services.[].image: {type: string, maxLength: 512, pattern: "^[A-Za-z0-9][A-Za-z0-9._:/@-]*$", required: true}
+    spec.environment.services.[].image: {type: string, maxLength: 512, pattern: "^[A-Za-z0-9][A-Za-z0-9._:@-]*(/[A-Za-z0-9._:@-]+)*$", required: true}
     spec.environment.services.[].port: {type: integer, minimum: 1, maximum: 65535, format: int64}
     spec.environment.services.[].readyTimeout: {type: string, maxLength: 32, pattern: "^([0-9]{1,6}([.][0-9]{1,6})?(ms|s|m|h|d))+$ and [1-9]"}
     spec.environment.services.[].command: {type: array, maxItems: 64}

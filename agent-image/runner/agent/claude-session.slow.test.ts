@@ -25,8 +25,8 @@ test('the real Claude Code knows its limits, runs servers and long commands, and
   const task = taskOf(
     tool('Bash', { command: `node ${listen} 3001`, run_in_background: true }),
     `[[run: node ${listen} 3002 > /dev/null 2>&1 &]]`,
-    tool('Bash', { command: `${awaitFile('go')}; touch ${rig.root}/outlasted`, timeout: 200 }),
-    `[[run: touch ${rig.root}/go; ${['outlasted', 'up-3001', 'up-3002'].map(awaitFile).join('; ')}]]`,
+    tool('Bash', { command: `${awaitFile('proceed')}; touch ${rig.root}/outlasted`, timeout: 200 }),
+    `[[run: touch ${rig.root}/proceed; ${['outlasted', 'up-3001', 'up-3002'].map(awaitFile).join('; ')}]]`,
     String.raw`[[tool: Agent {"description": "Help", "prompt": "[\u005brun: sleep 1; touch helped]\u005d"}]]`,
     '[[run: ls helped; echo $BASH_MAX_TIMEOUT_MS]]',
     '[[on verify run: touch mended]]',

@@ -50,7 +50,7 @@ test.concurrent.for([
   ['deleted', (expedition) => expedition.delete()],
 ])('mail outlasts an Expedition that is %s before its agent has run', async ([name, end]) => {
   const issue = await withMail(name);
-  await scene.applyPool(name, { resources: { requests: { cpu: 2 }, limits: { cpu: 1 } } });
+  await scene.applyPool(name, { resources: { limits: { 'example.test/device': '500m' } } });
   await send(name, { issues: [`${issue}`] });
   await shows('repo', name, { mail: { waiting: 1 } });
   const first = await start(name, name, { issue, poolRef: { name } });

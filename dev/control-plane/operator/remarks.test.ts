@@ -55,6 +55,10 @@ describe.concurrent('what people and bots say', { timeout: 300_000 }, () => {
     await scene.addRepo('copilot', { repository: { ci: 'manual' }, watchedRepo });
     const { expedition, letCIPass, pull } = await opened('copilot');
     await github.requestReview({ ...pull, reviewers: [copilot] });
+    // A look that began before the request must not be the one that finds CI green.
+    const { branch, message } = (await expedition.get()).status;
+    await github.setCheck({ repo: pull.repo, ref: branch, state: 'in_progress' });
+    await expedition.until(({ status }) => status.message !== message);
     await letCIPass();
     await expedition.reaches('AwaitingBot');
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type GitRequest, serveGit } from '../kit/git-http.ts';
 import type { Incoming, Outgoing } from '../kit/server.ts';
 import { update } from './items.ts';
@@ -65,4 +66,6 @@ export async function followBranches(act: Act, request: MergeRequest): Promise<v
   Object.assign(request, { headSha, checked: false, car: undefined });
   request.versions.push({ id: world.nextId(), sha: headSha, at: now() });
   update(act, request, {});
+  // On GitLab, nobody reviews a version in the millisecond in which it was made.
+  await sleep(2);
 }
