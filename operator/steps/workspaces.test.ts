@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { anExpedition, aStep } from '../../dev/simulation/fixtures.ts';
-import { releaseWorkspace } from './workspaces.ts';
+import { ensureClaim, releaseWorkspace } from './workspaces.ts';
 
 test('releasing a workspace deletes its finished Jobs even if the cache has not seen them', async () => {
   const deleted = [];
@@ -10,4 +10,10 @@ test('releasing a workspace deletes its finished Jobs even if the cache has not 
   const expedition = { ...anExpedition(), status: { steps, workspace: { number: 2 } } };
   await releaseWorkspace({ client, caches: { jobs: new Map() } }, expedition, 'claim');
   expect(deleted).toEqual(['Job step-2', 'PersistentVolumeClaim claim']);
+});
+
+test('without the right to list claims, one that exists is not asked of a full quota again', async () => {
+  const claim = { metadata: { namespace: 'shop', name: 'claim' }, status: { phase: 'Bound' } };
+  const client = { get: async () => claim, create: () => Promise.reject(new Error('exceeded quota')) };
+  await expect(ensureClaim({ client, claimsIn: () => undefined }, claim)).resolves.toBeUndefined();
 });

@@ -52,7 +52,10 @@ export async function growWorkspace(
 /** A claim's class cannot be edited, so one that never got a volume is replaced once the pool names another. */
 export async function ensureClaim({ client, claimsIn }: Cluster, claim: PersistentVolumeClaim): Promise<void> {
   const cache = claimsIn(claim.metadata.namespace ?? '');
-  const created = cache?.get(claim.metadata) ? undefined : await createOnce(client, persistentVolumeClaims, claim);
+  const mayExist = cache === undefined;
+  const created = cache?.get(claim.metadata)
+    ? undefined
+    : await createOnce(client, persistentVolumeClaims, claim, mayExist);
   if (created) return void cache?.assume(created);
   const existing = await client.get(persistentVolumeClaims, claim.metadata);
   const unusable =

@@ -62,7 +62,7 @@ export async function act(
       const refusal = action.step.message ?? '';
       return isAboutClaim(refusal)
         ? launcher.ensureWorkspace(expedition, action.step, poolNamed(action.pool))
-        : room.require(expedition.metadata.namespace, refusal);
+        : room.require(expedition.metadata.namespace, action.step);
     }
     case 'writeJournal': {
       await keeper.record(itsRepo(), expedition);

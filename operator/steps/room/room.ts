@@ -14,20 +14,26 @@ import { expendableJobs, expendableRecords, isWorthKeeping } from './expendable.
 const recountMs = 2000;
 /** For one Expedition, since every write of its status carries them. A record that does not fit keeps its ConfigMap. */
 const maxPackedBytes = 128 * 1024;
+/** Without the right to read a quota, only a new step can find out, and an Expedition has a limited number of those. */
+const askAgainAfterMs = 2 * 60_000;
 
 /** Makes room under a ResourceQuota by deleting what finished steps have left. Without a refusal, it deletes nothing. */
 export class Room {
   readonly #cluster: Cluster;
   readonly #busyUntil = new Map<string, number>();
+  /** Namespaces in which no ConfigMap is left of a record that was packed. */
+  readonly #swept = new Set<string>();
 
   constructor(cluster: Cluster) {
     this.#cluster = cluster;
   }
 
   /** Throws the refusal again for as long as it would be repeated. */
-  async require(namespace: string, refusal: string): Promise<void> {
-    const shortage = shortageIn(refusal);
-    if (shortage && (await this.#lasts(namespace, shortage))) throw new KubeError(403, 'Forbidden', refusal);
+  async require(namespace: string, { message = '', finishedAt = '' }: Step): Promise<void> {
+    const shortage = shortageIn(message);
+    if (!shortage) return;
+    const isRecent = this.#cluster.clock.now() < Date.parse(finishedAt) + askAgainAfterMs;
+    if ((await this.#lasts(namespace, shortage)) ?? isRecent) throw new KubeError(403, 'Forbidden', message);
   }
 
   /** Does nothing unless `refusal` is a quota's. It never throws: whoever was refused tries again in any case. */
@@ -45,6 +51,7 @@ export class Room {
       if (!(await this.#lasts(namespace, shortage))) return;
       dropped = await (needsRecords ? this.#dropRecords(namespace, shortage) : this.#dropJobs(namespace, shortage));
     } catch (err) {
+      this.#swept.delete(namespace);
       log.warn({ err, namespace }, 'Could not make room under a quota');
     } finally {
       if (dropped > 0) this.#busyUntil.set(key, clock.now() + recountMs);
@@ -52,14 +59,15 @@ export class Room {
     }
   }
 
-  async #lasts(namespace: string, shortage: Shortage): Promise<boolean> {
-    const quota = await this.#cluster.client
-      .get(resourceQuotas, { namespace, name: shortage.quota })
-      .catch((error: unknown) => {
-        // Without the right to read it, the only way to know is to ask for the object again.
-        if (!(error instanceof KubeError && error.code === 403)) throw error;
-      });
-    return quota !== undefined && !hasRoom(quota, shortage);
+  /** Undefined without the right to read the quota. */
+  async #lasts(namespace: string, shortage: Shortage): Promise<boolean | undefined> {
+    try {
+      const quota = await this.#cluster.client.get(resourceQuotas, { namespace, name: shortage.quota });
+      return quota !== undefined && !hasRoom(quota, shortage);
+    } catch (error) {
+      if (error instanceof KubeError && error.code === 403) return undefined;
+      throw error;
+    }
   }
 
   #expeditionsIn(namespace: string) {
@@ -68,13 +76,26 @@ export class Room {
 
   async #dropRecords(namespace: string, { quota }: Shortage): Promise<number> {
     const chosen = expendableRecords(this.#expeditionsIn(namespace));
+    if (chosen.length === 0) return this.#sweep(namespace, quota);
     await Promise.all(chosen.map(({ owner, steps }) => this.#pack(owner, steps, quota)));
     return chosen.length;
   }
 
+  /** A restart or an error can come between packing a record and deleting its ConfigMap. */
+  async #sweep(namespace: string, quota: string): Promise<number> {
+    if (this.#swept.has(namespace)) return 0;
+    let dropped = 0;
+    for (const owner of this.#expeditionsIn(namespace)) {
+      const packed = (owner.status?.steps ?? []).filter(({ number }) => owner.status?.internal?.records?.[number]);
+      dropped += await this.#deleteRecords(owner, packed, quota);
+    }
+    this.#swept.add(namespace);
+    return dropped;
+  }
+
   /** What is still read goes into the status first. An empty entry says that the step has been dealt with. */
   async #pack(owner: Stored<Unparsed<Expedition>>, steps: Step[], quota: string): Promise<void> {
-    const { client, caches, events } = this.#cluster;
+    const { client, caches } = this.#cluster;
     const { namespace, uid } = owner.metadata;
     const records: Record<string, string> = {};
     const spare: Step[] = [];
@@ -88,13 +109,30 @@ export class Room {
       free -= packed.length;
       spare.push(step);
     }
+    // These go before their empty entries are written, since nothing would come back for them.
+    await this.#deleteRecords(
+      owner,
+      spare.filter(({ number }) => !records[number]),
+      quota,
+    );
     const patch = { metadata: { uid }, status: { internal: { records } } };
     caches.expeditions.assume(await client.patch(expeditions, owner.metadata, patch, 'status'));
-    const deleted = await Promise.all(spare.map(({ name }) => client.delete(configMaps, { namespace, name })));
-    const numbers = spare.filter((_, index) => deleted[index]).map(({ number }) => String(number));
-    if (numbers.length === 0) return;
+    await this.#deleteRecords(
+      owner,
+      spare.filter(({ number }) => records[number]),
+      quota,
+    );
+  }
+
+  async #deleteRecords(owner: Stored<Unparsed<Expedition>>, steps: Step[], quota: string): Promise<number> {
+    const { client, events } = this.#cluster;
+    const { namespace } = owner.metadata;
+    const deleted = await Promise.all(steps.map(({ name }) => client.delete(configMaps, { namespace, name })));
+    const numbers = steps.filter((_, index) => deleted[index]).map(({ number }) => String(number));
+    if (numbers.length === 0) return 0;
     const message = `ResourceQuota ${quota} is full, so the ConfigMap of step ${listed(numbers)} was deleted, with its brief. Findings and answers are kept.`;
     events.record(owner, 'Normal', 'MadeRoom', message);
+    return numbers.length;
   }
 
   async #dropJobs(namespace: string, { quota }: Shortage): Promise<number> {
