@@ -277,3 +277,16 @@ test("a submodule's and a sibling's LFS files come from their own repository, wh
   const { report } = await succeeds([{ run: 'echo two > a; git -C lib show HEAD:logo.bin | grep "^oid sha256:"' }]);
   expect([read('repo/lib/logo.bin'), read('art/logo.bin'), report.warnings]).toEqual(['the logo', 'the logo', []]);
 });
+
+test('a judge gets no commit of the repository itself but those that the base branch links to', async () => {
+  const { succeeds, own, push, read } = await start();
+  const self = `../${own.split('/')[1]}.git`;
+  const pages = push(own, 'echo known > page');
+  push(own, `link docs ${self} ${pages}; git push -q origin HEAD:refs/heads/work`);
+  const hidden = push(own, 'echo hidden > page', 'work');
+  const commit = push(own, `echo known > page; link docs ${self} ${pages}; link extra ${self} ${hidden}`, 'work');
+  const { report, requests } = await succeeds([runs('test ! -e extra/page', approves)], reviewOf(commit));
+  expect(read('checkout/docs/page')).toBe('known');
+  expect(requests[0].prompt).toContain('commits of this same repository: "extra".');
+  expect(report.warnings).toEqual([expect.stringContaining('"extra" is empty. The change links it')]);
+});

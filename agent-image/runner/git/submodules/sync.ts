@@ -8,6 +8,7 @@ import { Git } from '../git.ts';
 import { fetchLfsFilesOf } from '../lfs/download.ts';
 import { move } from '../set-aside.ts';
 import { type Declared, declaredSubmodules, gitDirectoryOf, gitlinks, gitlinksOf, isFolder } from './declared.ts';
+import { bypassesDiff } from './outside-diff.ts';
 import { mayHaveSubmodules, readPlaced, unfinished, writePlaced } from './placed.ts';
 import { rewriteUrl } from './rewrites.ts';
 import { gistOf, type Missing, maxSubmodules, missingWarnings, quoted, submodulesNote } from './wording.ts';
@@ -135,6 +136,10 @@ class Sync {
         continue;
       }
       const submodule = await this.#register(level, path, commit, declared?.get(path));
+      if (!prefix && (await bypassesDiff(git, this.#context.brief, submodule))) {
+        this.missing.push({ path, why: { kind: 'outsideDiff' } });
+        continue;
+      }
       all.push(submodule);
       const [head, earlier] = [await headOf(submodule.git), placed.get(path)];
       if (head === commit && earlier !== unfinished) placed.set(path, commit);
