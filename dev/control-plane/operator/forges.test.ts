@@ -43,6 +43,12 @@ async function watch(name: keyof typeof standIns, repo: string) {
   return { name, control, repo, site };
 }
 
+/** On GitLab, asking for a review takes back an approval that came just before. */
+const askedAgain = ({ ref }) =>
+  eventually(async () =>
+    expect(scene.operator.log).toContainEqual(expect.stringMatching(`/${ref.name}".*"action":"requestReviews"`)),
+  );
+
 const forges = [
   { ...(await watch('forgejo', 'Acme/Shop')), lacks: 'Forgejo sends no webhook for a commit status' },
   { ...(await watch('gitlab', 'Acme/Web/Front/Shop')), lacks: 'GitLab names no required checks' },
@@ -82,7 +88,7 @@ describe.concurrent.for(forges)('$name, with that CA, a port and a sub-path in m
     expect((await expedition.step(2)).prompt).toContain('Round the total.');
     await expedition.until(({ status }) => status.stage === 'CI' && status.pullRequest.headSha !== pullRequest.headSha);
     await control.setCheck({ repo, ref: branch, state: 'success' });
-    await expedition.until(({ status }) => status.stage !== 'CI');
+    await askedAgain(expedition);
     await control.review({ repo, number, as: 'alice', state: 'APPROVED' });
 
     await expedition.reaches('Merged');
@@ -142,7 +148,7 @@ describe('a real Gitea, with that CA, a port and a sub-path in mixed case', () =
     );
     const commit_id = fixed.status.pullRequest.headSha;
     await pass(commit_id);
-    await expedition.until(({ status }) => status.stage !== 'CI');
+    await askedAgain(expedition);
     await repo.request('POST', `/pulls/${number}/reviews`, { event: 'APPROVED', commit_id }, 'writer');
 
     await expedition.reaches('Merged');
