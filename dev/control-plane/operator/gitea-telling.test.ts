@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { useGitea } from '../../gitea/use-gitea.ts';
@@ -35,6 +36,8 @@ test('a developer takes a stalled pull request to its merge with comments alone'
 
   await repo.comment(number, '/hold', 'owner');
   await shows(number, 'Comment `/unhold`');
+  // Gitea's times are in whole seconds, and between an issue and its pull request nothing else says which came first.
+  await sleep(1000);
   await repo.comment(issue, '/unhold', 'owner');
   await expedition.reaches('NoChecks');
   await repo.comment(number, '/expedition cancel', 'owner');
